@@ -14,6 +14,7 @@
     }
     const view = location.pathname + location.search;
     const address = { path: path(), query: { ...query }, view, serial: ++serial, finished };
+    window.wardcast.status.moved(address);
     dash.set_props("address", { data: address });
     if (published?.path !== address.path) dash.set_props("path", { data: address.path });
     published = address;

@@ -1,14 +1,10 @@
-// Keeps each control of components/controls.py and its URL parameter in step.
+// The typed controls of components/controls.py, each kept in step with its URL parameter.
 (() => {
-  const dash = (window.dash_clientside ??= {});
-  // By control: the value that its layout gave it, and the last one that it was set to here.
-  const memory = new Map();
+  const wardcast = (window.wardcast ??= {});
+  const h = React.createElement;
   const ONE_GESTURE_MS = 1000;
-  // Dash's own debounce throws on these two kinds of input.
-  const PAUSE_MS = { range: 60, date: 500 };
-  const FRESH_MS = 5000;
-  let lastSlide = {};
-  let browsed = 0;
+  const SLIDING_PAUSE_MS = 120;
+  const TYPING_PAUSE_MS = 600;
 
   function scaled(text, factor) {
     const number = Number(text);
@@ -16,72 +12,113 @@
     return String(Number((number * factor).toPrecision(10)));
   }
 
-  function write(id, value, settled) {
-    const text = id.scale === 100 ? value.replace(/%$/, "") : value;
-    const changes = { [id.param]: scaled(text.trim(), 1 / id.scale) };
-    // The opening region can change, and a link must go on showing the same place.
-    if (!settled.query.region && settled.values.region) changes.region ??= settled.values.region;
-    const sliding = id.part === "range";
-    const again = lastSlide.param === id.param && Date.now() - lastSlide.at < ONE_GESTURE_MS;
-    lastSlide = sliding ? { param: id.param, at: Date.now() } : {};
-    dash.address.go({ changes }, sliding && again);
-  }
+  // A parameter as its control shows it, and the function that changes it.
+  // With `asPageSpells`, the page's value comes first: IN-MH for "maharashtra".
+  wardcast.useParameter = ({ param, value: usual = "", scale = 1 }, asPageSpells = false) => {
+    const view = wardcast.status.useView();
+    const shown = React.useRef(usual);
+    const [inUrl, onPage] = [view.query[param]?.find(Boolean), view.values[param]];
+    const found = asPageSpells ? (onPage ?? inUrl) : (inUrl ?? onPage);
+    if (found !== undefined) shown.current = scaled(String(found), scale);
+    else if (view.complete) shown.current = usual;
 
-  // While 2020 is being typed, a date field reports nothing, then 0002, 0020 and 0202.
-  const isWholeDate = (text) => /^([1-9]\d{3}-|$)/.test(text) && !document.activeElement.validity?.badInput;
-
-  // A picker prefers the server's spelling of a value: IN-MH for "maharashtra".
-  function valueFor(id, settled, isPicker, known) {
-    const inUrl = settled.query[id.param]?.find((text) => text !== "");
-    const fromPage = settled.values[id.param];
-    const found = isPicker ? (fromPage ?? inUrl) : (inUrl ?? fromPage);
-    if (found !== undefined) return scaled(String(found), id.scale);
-    return settled.complete ? known.initial : known.value;
-  }
-
-  function optionsFor(id, settled, options, value) {
-    let wanted = settled.options[id.param] ?? options.filter((option) => !option.unlisted);
-    if (!wanted.some((option) => option.value === value)) {
-      const before = options.find((option) => option.value === value)?.label;
-      const label = settled.labels[id.param] ?? before ?? value;
-      wanted = [{ value, label, unlisted: true }, ...wanted];
+    function write(text, replace = false) {
+      shown.current = text;
+      const typed = scale === 100 ? text.replace(/%\s*$/, "") : text;
+      const changes = { [param]: scaled(typed.trim(), 1 / scale) };
+      // The opening region can change, and a link must go on showing the same place.
+      const { query, values } = wardcast.status.view();
+      if (!query.region && values.region) changes.region ??= values.region;
+      window.dash_clientside.address.go({ changes }, replace);
     }
-    return JSON.stringify(wanted) === JSON.stringify(options) ? dash.no_update : wanted;
+    return [shown.current, write];
+  };
+
+  // A value that is being changed, and is written to the URL by `commit`.
+  function useDraft(props) {
+    const [value, write] = wardcast.useParameter(props);
+    const [draft, setDraft] = React.useState(null);
+    const timer = React.useRef();
+    React.useEffect(() => () => clearTimeout(timer.current), []);
+
+    function edit(text) {
+      clearTimeout(timer.current);
+      setDraft(text);
+    }
+    function commit(text = draft, replace = false) {
+      edit(null);
+      if (text !== null && text !== value) write(text, replace);
+    }
+    function commitLater(text, milliseconds, replace) {
+      edit(text);
+      timer.current = setTimeout(() => commit(text, replace), milliseconds);
+    }
+    return { text: draft ?? value, edit, commit, commitLater };
   }
 
-  // The list of regions is fetched on the way to its picker, and again later: downloads add to it.
-  function browse(event) {
-    if (!event.target.closest?.(".bar .field-region") || Date.now() - browsed < FRESH_MS) return;
-    browsed = Date.now();
-    dash.set_props("browsing", { data: browsed });
-  }
-  for (const type of ["pointerover", "focusin"]) document.addEventListener(type, browse);
+  // As text, whatever is typed reaches the server, which explains what is wrong with it.
+  const textBox = (id, draft) =>
+    h("input", {
+      id,
+      className: "box",
+      autoComplete: "off",
+      value: draft.text,
+      onChange: (event) => draft.edit(event.target.value),
+      onBlur: () => draft.commit(),
+      onKeyDown: (event) => event.key === "Enter" && draft.commit(),
+    });
 
-  dash.controls = {
-    sync(value, settled, options, id) {
-      const same = [dash.no_update, dash.no_update];
-      const key = `${id.param} ${id.part}`;
-      const text = String(value ?? "");
-      if (!memory.has(key)) memory.set(key, { initial: text, value: text });
-      if (!settled) return same;
+  wardcast.Box = (props) => textBox(props.id, useDraft(props));
 
-      const known = memory.get(key);
-      const triggers = dash.callback_context.triggered.map((trigger) => trigger.prop_id);
-      if (triggers.some((trigger) => trigger.endsWith(".value")) && text !== known.value) {
-        known.value = text;
-        clearTimeout(known.pending);
-        known.pending = setTimeout(() => {
-          known.pending = null;
-          if (id.part !== "date" || isWholeDate(text)) write(id, text, settled);
-        }, PAUSE_MS[id.part] ?? 0);
-        return same;
+  wardcast.DateBox = (props) => {
+    const draft = useDraft(props);
+    const typing = React.useRef(false);
+    // While 2020 is being typed, a date field reports nothing, then 0002, 0020 and 0202.
+    const isWhole = (box) => /^([1-9]\d{3}-|$)/.test(box.value) && !box.validity.badInput;
+    const finish = (box) => (isWhole(box) ? draft.commit() : draft.edit(null));
+    return h("input", {
+      id: props.id,
+      type: "date",
+      className: "box",
+      value: draft.text,
+      onChange({ target: box }) {
+        if (!isWhole(box)) draft.edit(box.value);
+        else if (typing.current) draft.commitLater(box.value, TYPING_PAUSE_MS);
+        else draft.commit(box.value);
+      },
+      onKeyDown: (event) => (event.key === "Enter" ? finish(event.target) : (typing.current = true)),
+      onKeyUp: () => (typing.current = false),
+      onBlur(event) {
+        typing.current = false;
+        finish(event.target);
+      },
+    });
+  };
+
+  wardcast.Slider = (props) => {
+    const { id, label, unit, low, high, step, blank } = props;
+    const draft = useDraft(props);
+    const lastMove = React.useRef(0);
+    const gestureWritten = React.useRef(false);
+
+    // A drag is one step of the browser's history, and is drawn as fast as the server answers.
+    function slide({ target: { value } }) {
+      if (Date.now() - lastMove.current > ONE_GESTURE_MS) gestureWritten.current = false;
+      lastMove.current = Date.now();
+      if (gestureWritten.current && !wardcast.status.view().complete) {
+        draft.commitLater(value, SLIDING_PAUSE_MS, true);
+      } else {
+        draft.commit(value, gestureWritten.current);
+        gestureWritten.current = true;
       }
-      if (known.pending) return same;
-      known.value = valueFor(id, settled, Boolean(options), known);
-      return [
-        known.value === text ? dash.no_update : known.value,
-        options ? optionsFor(id, settled, options, known.value) : dash.no_update,
-      ];
-    },
+    }
+    const track = { type: "range", min: low, max: high, step, "aria-label": `${label} slider` };
+    return h(
+      "div",
+      { className: "slider" },
+      h("input", { ...track, value: draft.text || blank, onChange: slide }),
+      textBox(id, draft),
+      h("span", { className: "unit" }, unit),
+    );
   };
 })();

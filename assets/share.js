@@ -23,7 +23,7 @@
     <div id="share-preview"></div>`;
 
   const part = (name) => document.getElementById(`share-${name}`);
-  const stored = (id) => window.dash_component_api.getLayout(id).props.data;
+  const settings = () => window.dash_component_api.getLayout("settings").props.data;
 
   function frame(src, title) {
     const made = Object.assign(document.createElement("iframe"), { src, title, width: "100%", height: HEIGHT });
@@ -34,10 +34,10 @@
 
   // The view's own parameters. The region is always named, since the default one can change.
   function viewQuery() {
-    const known = [...stored("settings").shared, "history"];
+    const known = [...settings().shared, "history"];
     const given = [...new URLSearchParams(location.search)];
     const query = new URLSearchParams(given.filter(([name, text]) => text && known.includes(name)));
-    const region = query.get("region") ?? stored("settled").values.region;
+    const region = query.get("region") ?? window.wardcast.status.view().values.region;
     if (region) query.set("region", region);
     return query;
   }
@@ -46,7 +46,7 @@
     const pinned = part("pin").checked;
     if (pinned) query.set("as_of", asOf);
     else query.delete("as_of");
-    const root = location.origin + stored("settings").root;
+    const root = location.origin + settings().root;
     const embed = frame(`${root}embed/${chart}?${query}`, title);
     part("dating").textContent = pinned
       ? `Pinned: the forecast sees data up to ${asOf}. Revised data or a new wardcast can still change it.`
@@ -66,9 +66,7 @@
     part("copied").textContent = copied ? "Copied." : "Selected. Copy it with your keyboard.";
   }
 
-  function open(chart) {
-    const meta = stored({ chart, role: "figure" })?.layout.meta;
-    if (!meta?.about) return;
+  (window.wardcast ??= {}).share = (chart, meta) => {
     const dialog = Object.assign(document.createElement("dialog"), { id: "share", innerHTML: MARKUP });
     dialog.setAttribute("aria-labelledby", "share-title");
     dialog.onclose = () => dialog.remove();
@@ -86,10 +84,9 @@
     const shown = ["upload", "local"].filter((name) => !part(name).hidden);
     dialog.setAttribute("aria-describedby", shown.map((name) => `share-${name}`).join(" "));
     dialog.showModal();
-  }
+  };
 
   document.addEventListener("click", ({ target }) => {
-    if (target.dataset?.share) open(target.dataset.share);
     if (target.dataset?.copy) copy(document.getElementById(target.dataset.copy));
   });
   window.addEventListener("popstate", () => document.getElementById("share")?.close());

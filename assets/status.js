@@ -1,9 +1,18 @@
-// Turns the statuses of a page's `draws` functions into one state: loading, waiting (for a fit),
+// Turns the reports of a page's `draws` functions into one state: loading, waiting (for a fit),
 // error or ready. It also asks for the missing fit, and has the page redrawn when that is done.
 (() => {
+  const wardcast = (window.wardcast ??= {});
   const dash = (window.dash_clientside ??= {});
+  // By id: "page" says which page is open, and the others how each of its draws went.
+  const reports = {};
+  const listeners = new Set();
+  let address = null;
   let wanted = null;
   let drawnPath = null;
+  // What the controls show: the URL's query, and what the draws have said about it so far.
+  let view = { query: {}, values: {}, options: {}, labels: {}, complete: false };
+
+  const part = (id) => document.getElementById(id);
 
   function want(request) {
     if (JSON.stringify(request) === JSON.stringify(wanted?.request)) return;
@@ -12,36 +21,57 @@
     if (wanted) dash.set_props("wanted", { data: wanted });
   }
 
-  function settle(address, statuses, complete, regions) {
-    const merged = (part) => Object.assign({}, ...statuses.map((status) => status[part]));
-    const parts = { values: merged("values"), options: merged("options"), labels: merged("labels") };
-    if (regions) parts.options.region = regions;
-    dash.set_props("settled", { data: { query: address.query, complete, ...parts } });
-    return parts.labels.region;
+  function update() {
+    const { page } = reports;
+    const draws = Object.values(reports).filter((report) => report.serial === address.serial);
+    const complete = page?.path === address.path && draws.length === page.draws;
+    const first = (state) => draws.find((draw) => draw.state === state);
+    const merged = (name) => Object.assign({}, ...draws.map((draw) => draw[name]));
+    const [error, waiting] = [first("error"), first("waiting")];
+
+    const told = { values: merged("values"), options: merged("options"), labels: merged("labels") };
+    view = { query: address.query, complete, ...told };
+    if (complete) {
+      want(waiting?.wanted);
+      document.title = [view.labels.region, page.title, "wardcast"].filter(Boolean).join(" · ");
+    }
+    if (drawnPath !== address.path) drawnPath = null;
+    if (first("ready") || (complete && !draws.length)) drawnPath = address.path;
+
+    let state = complete ? "ready" : "loading";
+    if (waiting || (!complete && wanted)) state = "waiting";
+    if (error) state = "error";
+    Object.assign(part("frame").dataset, { state, drawn: drawnPath ? "yes" : "no", view: address.view });
+    const message = error?.message ?? "";
+    if (part("message").textContent !== message) part("message").textContent = message;
+    part("retry").hidden = !error?.retry;
+    for (const listener of listeners) listener();
   }
 
-  dash.status = {
-    show(all, address, title, regions) {
-      if (!address) return ["loading", "no", "", "", true];
-      const statuses = all.filter((status) => status?.serial === address.serial);
-      const complete = title?.path === address.path && statuses.length === all.length;
-      const first = (state) => statuses.find((status) => status.state === state);
-      const error = first("error");
-      const waiting = first("waiting");
+  function subscribe(listener) {
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  }
 
-      const region = settle(address, statuses, complete, regions);
-      if (complete) {
-        want(waiting?.wanted);
-        document.title = [region, title.text, "wardcast"].filter(Boolean).join(" · ");
-      }
-      if (drawnPath !== address.path) drawnPath = null;
-      if (first("ready") || (complete && !all.length)) drawnPath = address.path;
+  wardcast.Report = ({ id, data }) => {
+    React.useLayoutEffect(() => {
+      if (!data) return;
+      reports[id] = data;
+      update();
+    }, [id, data]);
+    return null;
+  };
 
-      let state = complete ? "ready" : "loading";
-      if (waiting || (!complete && wanted)) state = "waiting";
-      if (error) state = "error";
-      return [state, drawnPath ? "yes" : "no", address.view, error?.message ?? "", !error?.retry];
+  wardcast.status = {
+    view: () => view,
+    useView: () => React.useSyncExternalStore(subscribe, () => view),
+    moved(to) {
+      address = to;
+      update();
     },
+  };
+
+  dash.status = {
     finish(finished) {
       if (!wanted || finished?.ticket !== wanted.ticket) return;
       wanted = null;

@@ -1,79 +1,62 @@
 """The blocks that pages are built from: the answer, key figures, charts, tables and notices."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
-from dash import Output, dcc, html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from components import words
+from components.elements import Chart
 from components.embed.figures import EMBEDDABLE
-from components.theme import CONFIG, TEMPLATE, Figure
+from components.theme import Figure
 from components.words import KeyFigure
+from modelcore.data.series import Series
 from modelcore.fit import Fit
 from modelcore.models.registry import find_model
 
 # As a chart card's figure, this hides the card.
 NO_CHART: Figure = {"data": [], "layout": {"meta": {"absent": True}}}
 
-_HIDDEN_AXIS = {"visible": False}
-_BLANK: Figure = {
-    "data": [],
-    "layout": {"template": TEMPLATE, "xaxis": _HIDDEN_AXIS, "yaxis": _HIDDEN_AXIS},
-}
+
+def results(*children: Any) -> Component:
+    """Dimmed while it is out of date, and hidden if the page has only ever had an error."""
+    return html.Div(list(children), className="results")
+
+
+def charts(*cards: Component) -> Component:
+    return html.Div(list(cards), className="charts")
 
 
 def chart_card(name: str, figure: Figure | None = None, wide: bool = False) -> Component:
     """A chart with its title, credit, PNG and CSV, all taken from the figure (`traces.figure`).
 
     Put the card in the layout and send figures to `figure_of(name)`: that redraws faster than
-    a new card. Cards go side by side in a Div of the class "charts". A card with the name of an
-    embed also gets a Share button (assets/share.js).
+    a new card. A card with the name of an embed also gets a Share button.
     """
-
-    def part(role: str) -> dict[str, str]:
-        return {"chart": name, "role": role}
-
-    graph = dcc.Graph(id=part("plot"), figure=_BLANK, config=CONFIG, className="plot")  # type: ignore[arg-type]
-    buttons = [
-        html.Button(
-            kind.upper(), id=part(kind), className="quiet", title=f"Download as {kind.upper()}"
-        )
-        for kind in ("png", "csv")
-    ]
-    if name in EMBEDDABLE:
-        opens: dict[str, Any] = {"data-share": name, "aria-haspopup": "dialog"}
-        buttons.append(html.Button("Share", className="quiet", title="Link or embed", **opens))
-    foot = [html.P(id=part("credit")), *buttons, dcc.Download(id=part("file"))]
-    marker: dict[str, Any] = {"data-chart": name}
-    return html.Section(
-        [
-            html.H2("Chart", id=part("title")),
-            html.P(id=part("subtitle"), className="subtitle"),
-            dcc.Store(id=part("figure"), data=figure),
-            graph,
-            html.Div(foot, className="chart-foot"),
-        ],
-        id=part("card"),
-        className="chart wide" if wide else "chart",
-        **marker,
-    )
+    shareable = name in EMBEDDABLE
+    return Chart(id=f"chart-{name}", name=name, figure=figure, wide=wide, shareable=shareable)
 
 
 def figure_of(name: str) -> Output:
-    return Output({"chart": name, "role": "figure"}, "data")
+    return Output(f"chart-{name}", "figure")
 
 
 def heading(fit: Fit, question: str = "") -> Component:
     """The region as the page's title, over the date, model and credit of all that follows."""
     series = fit.data.series
-    title: list[Any] = [f"{series.name}: {question}" if question else series.name]
-    if series.simulated:
-        title += [" ", tag("Simulated", "warning")]
     facts = [words.data_through(fit), f"Model: {find_model(fit.model).title}"]
-    if series.credit:
-        facts.append(f"Source: {series.credit}")
-    return html.Div([html.H1(title), html.P(" · ".join(facts), className="facts")])
+    return series_heading(f"{series.name}: {question}" if question else series.name, series, facts)
+
+
+def series_heading(
+    title: str, series: Series, facts: Sequence[str], level: Callable[..., Component] = html.H1
+) -> Component:
+    label = [" ", tag("Simulated", "warning")] if series.simulated else []
+    credit = [f"Source: {series.credit}"] if series.credit else []
+    return html.Div(
+        [level([title, *label]), html.P(" · ".join([*facts, *credit]), className="facts")]
+    )
 
 
 def answer(sentence: str) -> Component:
@@ -105,6 +88,16 @@ def warnings(fit: Fit) -> list[Component]:
 def disclosure(summary: str, children: Any) -> Component:
     """Detail that is one click away."""
     return html.Details([html.Summary(summary), html.Div(children, className="disclosed")])
+
+
+def terms(meanings: Mapping[str, str], layout: str = "") -> Component:
+    blocks = [html.Div([html.Dt(term), html.Dd(text)]) for term, text in meanings.items()]
+    return html.Dl(blocks, className=f"terms {layout}")
+
+
+def progress(share: float, step: str, *more: Component | None) -> Component:
+    bar = html.Progress(value=f"{100 * share:.0f}", max="100")
+    return html.Div([html.Label([html.Span(step or "Starting"), bar]), *more], className="progress")
 
 
 def table(

@@ -2,22 +2,17 @@
 
 import pandas as pd
 
-from components import traces
+from components import traces, words
 from components.theme import ACCENT, SCENARIO, Figure
 from modelcore.data.observed import Observed
 from modelcore.data.reader.mapping import LABELS
 from modelcore.data.series import BEDS, COUNTS
 
-TITLES = {name: LABELS[name][0].upper() + LABELS[name][1:] for name in COUNTS + BEDS}
+TITLES = {name: words.capital(LABELS[name]) for name in COUNTS + BEDS}
 
 
 def data_chart(data: Observed, name: str) -> Figure:
     series = data.series
-    about = {
-        "region": f"{series.name} (simulated)" if series.simulated else series.name,
-        "as_of": data.as_of.isoformat(),
-        "credit": series.credit,
-    }
     raw = series.to_frame().set_index("date")[name].dropna()
     if name in BEDS:
         drawn, subtitle = [traces.dots(raw, "As reported")], "Beds in use on each day"
@@ -29,7 +24,7 @@ def data_chart(data: Observed, name: str) -> Figure:
         drawn,
         TITLES[name],
         subtitle,
-        about,
+        words.provenance(series, data.as_of),
         xaxis=traces.date_axis(series.first_day, data.as_of),
         yaxis=counts | {"rangemode": "tozero"},
     )

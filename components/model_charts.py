@@ -17,9 +17,10 @@ from components.model_marks import (
     row_traces,
     upright,
 )
-from components.model_words import Question, capital, label, listed, unconverged_note
+from components.model_words import Question, label, listed, unconverged_note
 from components.numbers import day
 from components.theme import NEUTRAL, Figure, faded
+from components.words import capital
 from modelcore.comparison.entries import Entry, days_averaged
 from modelcore.fit import Fit
 from modelcore.outlook import latest_r

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from dash import html
 from dash.development.base_component import Component
 
 from components import cards, traces
@@ -55,16 +54,12 @@ def score_tables(held: HoldOut, fits: Sequence[Fit], chosen: str, unit: str) -> 
     names = {fit.model: label(fit) for fit in fits}
     reference = chosen if chosen in held.bands else next(iter(held.bands))
     scores = held.scores(reference).rename(index=names)
-    meanings = [
-        part
-        for heading, _, meaning in (*_MAIN.values(), *_PAPERS.values())
-        for part in (html.Dt(heading), html.Dd(meaning))
-    ]
+    meanings = {heading: meaning for heading, _, meaning in (*_MAIN.values(), *_PAPERS.values())}
     papers = _table(f"The papers' metrics, with {names[reference]} as reference", scores, _PAPERS)
     return [
         _table(f"Scores on {unit}, best WIS first. {unconverged_note(fits)}", scores, _MAIN),
         cards.disclosure("The papers' metrics", papers),
-        cards.disclosure("What the scores mean", html.Dl(meanings, className="terms")),
+        cards.disclosure("What the scores mean", cards.terms(meanings)),
     ]
 
 

@@ -7,8 +7,9 @@ from dash.development.base_component import Component
 
 from components import cards, controls
 from components.model_charts import PLAIN, own_rows
-from components.model_words import capital, figures, label, listed
+from components.model_words import figures, label, listed
 from components.numbers import rough, short_day
+from components.words import capital
 from modelcore.fit import Fit
 from modelcore.reproduction import Reproduction
 from modelcore.unreported import under_reporting

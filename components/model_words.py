@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from math import isfinite
 
 from components.numbers import day, rough
+from components.words import provenance
 from modelcore.comparison.entries import Agreement, days_averaged
 from modelcore.data.series import Series
 from modelcore.fit import Fit
@@ -50,17 +51,13 @@ class Question:
         return f"{name} a day" if days_averaged(self.series, self.target) > 1 else f"{name} a week"
 
     def about(self, fits: Sequence[Fit]) -> dict[str, str]:
-        """What must travel with a chart that leaves the page."""
-        series = self.series
-        facts = {
-            "region": f"{series.name} (simulated)" if series.simulated else series.name,
-            "model": ", ".join(label(fit) for fit in fits),
-            "as_of": self.as_of.isoformat(),
-            "assumptions": f"No scenario. {fits[0].data.disease.name}.",
-            "credit": series.credit or "the user's own data",
-        }
-        warnings = " ".join([unconverged_note(fits), *shared_warnings(fits)]).strip()
-        return facts | ({"warnings": warnings} if warnings else {})
+        return provenance(
+            self.series,
+            self.as_of,
+            model=", ".join(label(fit) for fit in fits),
+            assumptions=f"No scenario. {fits[0].data.disease.name}.",
+            warnings=" ".join([unconverged_note(fits), *shared_warnings(fits)]).strip(),
+        )
 
 
 def short_name(model: str) -> str:
@@ -91,10 +88,6 @@ def shared_warnings(fits: Sequence[Fit]) -> list[str]:
 
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def figures(value: float) -> str:

@@ -5,7 +5,8 @@ from datetime import date
 import pandas as pd
 
 from components.numbers import chance, day, percent, rough, rough_range
-from components.words import NAMES, KeyFigure
+from components.words import CONDITIONAL as CONDITIONAL
+from components.words import NAMES, KeyFigure, capital
 from modelcore.outlook import Band
 from modelcore.planning.analyses import Testing, Undetected
 from modelcore.planning.averted import Averted
@@ -13,7 +14,6 @@ from modelcore.planning.capacity import BedRisk, Days
 from modelcore.planning.cut import HALVED, LeastCut
 from modelcore.planning.plan import Plan
 
-CONDITIONAL = "Conditional scenario, not a forecast."
 PLACEHOLDERS = (
     "The default shares and staff ratios are placeholders with no evidence behind them. "
     "Put in your own before you order anything."
@@ -53,8 +53,7 @@ def risk_sentence(risk: BedRisk, lead: str = "") -> str:
         )
     if risk.chance is not None and not risk.over_now:
         text += f". Capacity is {risk.capacity:,.0f} beds"
-    text = lead + text
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{capital(lead + text)}."
 
 
 def _between(days: Days) -> str:

@@ -45,6 +45,13 @@ class _Frame:
 
 def chart(figure: Figure) -> str:
     """The address of an image of a figure that `components.traces` made on a date axis."""
+    box = {"x": "13%", "y": "9%", "width": "85%", "height": "79%", "overflow": "visible"}
+    area = _tag("svg", plot_area(figure), **box)
+    return _image(area, font_family=FONT, font_size=10, fill="#333")
+
+
+def plot_area(figure: Figure) -> str:
+    """What is inside a chart's margins. Set in a page, it takes the page's colours and type."""
     layout, drawn = figure["layout"], figure["data"]
     first, last = layout["xaxis"]["range"]
     frame = _Frame(_days(first), _days(last), layout["yaxis"]["range"][1])
@@ -57,8 +64,7 @@ def chart(figure: Figure) -> str:
         _tag("svg", "".join(shapes), viewBox="0 0 100 100", preserveAspectRatio="none"),
         *(_annotation(label, frame) for label in layout.get("annotations", ())),
     ]
-    box = {"x": "13%", "y": "9%", "width": "85%", "height": "79%", "overflow": "visible"}
-    return _image(_tag("svg", "".join(parts), **box), font_family=FONT, font_size=10, fill="#333")
+    return "".join(parts)
 
 
 def legend(figure: Figure) -> list[tuple[str, str]]:
@@ -93,13 +99,21 @@ def _trace(trace: Trace, before: Trace, frame: _Frame) -> str:
     if trace["mode"] == "markers":
         dots = "".join(f"M{x} {y}h.01" for x, y in frame.points(trace))
         colour = (trace.get("marker") or trace["line"])["color"]
-        return _stroke(dots, {"color": colour, "width": 3}, stroke_linecap="round")
+        if not _is_hollow(trace):
+            return _stroke(dots, {"color": colour, "width": 3}, stroke_linecap="round")
+        # A circle would be stretched with the plot, so a small dot is laid on a large one.
+        ring = _stroke(dots, {"color": colour, "width": 6}, stroke_linecap="round")
+        return ring + _stroke(dots, {"color": "#fff", "width": 3.5}, stroke_linecap="round")
     steps = (
         f"{'M' if previous is None else 'L'}{frame.x(x)} {frame.y(y)}"
         for previous, x, y in zip([None, *trace["y"]], trace["x"], trace["y"], strict=False)
         if y is not None
     )
     return _stroke("".join(steps), trace["line"])
+
+
+def _is_hollow(trace: Trace) -> bool:
+    return trace.get("marker", {}).get("symbol") == "circle-open"
 
 
 def _bars(trace: Trace, frame: _Frame) -> Iterator[str]:
@@ -166,7 +180,10 @@ def _swatch(trace: Trace) -> str:
         fill = trace.get("fillcolor") or trace["marker"]["color"]
         return _tag("rect", width="100%", height="100%", fill=fill)
     if "marker" in trace:
-        return _tag("circle", cx="50%", cy="50%", r=1.5, fill=trace["marker"]["color"])
+        colour, centre = trace["marker"]["color"], {"cx": "50%", "cy": "50%"}
+        if _is_hollow(trace):
+            return _tag("circle", **centre, r=2.4, fill="none", stroke=colour)
+        return _tag("circle", **centre, r=1.5, fill=colour)
     return _stroke("M0 4H20", trace["line"])
 
 

@@ -69,5 +69,3 @@ TEMPLATE = {
         },
     }
 }
-
-CONFIG = {"displayModeBar": False, "showSendToCloud": False, "responsive": True, "showTips": False}

@@ -40,13 +40,16 @@ def tile_map(parent: str | None, glances: Sequence[Glance], measure: str, own: s
             "doubtful" * (glance.state in ("thin", "unconverged")),
             "in-view" * (glance.region == own),
         ]
-        tile = controls.link(f"{label}\n{figure}", "/", " ".join(kinds), region=glance.region)
         name = ", ".join(filter(None, (f"{glance.name}: {figure}", STATES[glance.state])))
-        more = {"style": {"gridArea": f"{row} / {column}"}, "title": name, "aria-label": name}
-        # The table has the same links, so the keyboard need not pass through both.
-        for attribute, setting in (more | {"tabIndex": -1}).items():
-            setattr(tile, attribute, setting)
-        tiles.append(tile)
+        attributes = {
+            "className": " ".join(kinds),
+            "style": {"gridArea": f"{row} / {column}"},
+            "title": name,
+            "aria-label": name,
+            # The table has the same links, so the keyboard need not pass through both.
+            "tabIndex": -1,
+        }
+        tiles.append(controls.link(f"{label}\n{figure}", "/", attributes, region=glance.region))
     title, unit = COLUMNS[measure]
     return html.Div(
         [

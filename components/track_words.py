@@ -4,7 +4,7 @@ from datetime import date
 from math import isnan
 
 from components.numbers import day, percent
-from components.words import KeyFigure
+from components.words import KeyFigure, capital, provenance
 from modelcore.data.series import Series
 from modelcore.models.ensemble import SKILL_SHOWN_DAYS
 from modelcore.models.registry import find_model
@@ -32,7 +32,7 @@ NO_RECORD = (
 
 
 def title(target: str) -> str:
-    return NAMES[target][0].upper() + NAMES[target][1:]
+    return capital(NAMES[target])
 
 
 def model_title(model: str) -> str:
@@ -100,14 +100,8 @@ def lean(bias: float) -> str:
 
 
 def about(series: Series, model: str, as_of: date) -> dict[str, str]:
-    """What must travel with a chart that leaves the page."""
-    return {
-        "region": f"{series.name} (simulated)" if series.simulated else series.name,
-        "model": model_title(model),
-        "as_of": as_of.isoformat(),
-        "assumptions": "Forecasts made again from past dates, on data as it now stands.",
-        "credit": series.credit or "the user's own data",
-    }
+    assumptions = "Forecasts made again from past dates, on data as it now stands."
+    return provenance(series, as_of, model_title(model), assumptions)
 
 
 def _error(relative: float) -> str:

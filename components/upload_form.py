@@ -1,6 +1,5 @@
 """The steps of an upload: the reader's question, what it understood, and the region's details."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,11 +7,14 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components import cards, controls
+from components.controls import field
+from components.elements import Picker
+from components.words import capital
 from modelcore.data.reader import AmbiguousFileError, Choice, Reading
 from modelcore.data.reader.mapping import LABELS
 
 ROLES = {"date": "Date", "region": "Region"} | {
-    role: label[0].upper() + label[1:] for role, label in LABELS.items()
+    role: capital(label) for role, label in LABELS.items()
 }
 SIMULATED = "These figures are simulated"
 _MOST_BUTTONS = 10
@@ -29,12 +31,6 @@ def button(label: str, name: str, quiet: bool = False) -> Component:
     return html.Button(label, id=part("action", name), className="quiet" if quiet else "")
 
 
-def field(label: str, control: Any, hint: str = "") -> Component:
-    in_page = json.dumps(control.id, sort_keys=True, separators=(",", ":"))
-    parts = [html.Label(label, htmlFor=in_page), control, hint and html.Div(hint, className="hint")]
-    return html.Div(parts, className="field")
-
-
 def drop_zone(id: str, label: str) -> Component:
     """assets/upload.js takes the file from it."""
     inside = [html.Button(label), html.Span("or drop it here", className="hint")]
@@ -48,7 +44,7 @@ def question(problem: AmbiguousFileError) -> Component:
     if not labels:
         control = field(problem.option.capitalize(), dcc.Input(id=id, autoComplete="off"))
     elif len(labels) > _MOST_BUTTONS:
-        control = field("Choose one", dcc.Dropdown(labels, id=id, clearable=False))
+        control = field("Choose one", Picker(id=id, options=labels, searchable=True))
     else:
         control = dcc.RadioItems(labels, id=id)
     parts = [html.Legend(problem.question), control, button("Continue", "answer")]
@@ -57,7 +53,7 @@ def question(problem: AmbiguousFileError) -> Component:
 
 def _worded(choice: Choice) -> str:
     if isinstance(choice.value, str):
-        return choice.meaning[:1].upper() + choice.meaning[1:] or choice.value
+        return capital(choice.meaning) or choice.value
     (value,) = choice.value.values()
     if value in ("none", "sum"):
         return choice.meaning.capitalize() or "None of them"
@@ -92,16 +88,14 @@ def understood(reading: Reading) -> list[Component]:
 
 
 def column_editor(reading: Reading) -> Component:
-    headers = list(dict.fromkeys([*reading.headers[:2000], *reading.columns.values()]))
-    pickers = [
-        field(
-            label,
-            dcc.Dropdown(
-                headers, reading.columns.get(role), id=part("column", role), placeholder="None"
-            ),
-        )
-        for role, label in ROLES.items()
-    ]
+    headers = [*reading.headers[:2000], *reading.columns.values()]
+    choices = controls.options({"": "None"} | {header: header for header in headers if header})
+
+    def picker(role: str) -> Component:
+        chosen = reading.columns.get(role, "")
+        return Picker(id=part("column", role), options=choices, value=chosen, searchable=True)
+
+    pickers = [field(label, picker(role)) for role, label in ROLES.items()]
     parts = [html.Div(pickers, className="form-grid"), button("Use these columns", "columns")]
     return cards.disclosure("Correct the columns", parts)
 
@@ -110,7 +104,7 @@ def details_form(values: dict[str, Any], diseases: Sequence[controls.Option], of
     """What was typed survives a redraw for as long as `of` stays the same."""
 
     def control(kind: Any, name: str, **more: Any) -> Component:
-        kept = {"persistence": of, "persistence_type": "memory"}
+        kept = {"persistence": of, "persistence_type": "memory", "persisted_props": ["value"]}
         return kind(id=part("detail", name), value=values[name], **kept, **more)
 
     def box(label: str, name: str, hint: str = "") -> Component:
@@ -120,7 +114,7 @@ def details_form(values: dict[str, Any], diseases: Sequence[controls.Option], of
     fields = [
         box("Name of the region", "name"),
         box("Population", "population"),
-        field("Disease", control(dcc.Dropdown, "disease", options=diseases, clearable=False)),
+        field("Disease", control(Picker, "disease", options=diseases)),
         box("Ward beds", "ward_beds", "Optional: capacity, without ICU."),
         box("ICU beds", "icu_beds", "Optional: capacity."),
     ]

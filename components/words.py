@@ -1,11 +1,11 @@
 """An outlook in plain sentences, for the pages, the reports and the captions of charts."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 
 from components.numbers import chance, day, percent, rough, rough_range, short_day
 from modelcore.arrays import WEEK
-from modelcore.data.series import BEDS
+from modelcore.data.series import BEDS, Series
 from modelcore.fit import Fit
 from modelcore.forecast import Forecast
 from modelcore.hospital.calibration import Rate
@@ -21,6 +21,7 @@ from modelcore.outlook import (
     weekly_trend,
 )
 
+CONDITIONAL = "Conditional scenario, not a forecast."
 NAMES = {
     "cases": "Cases",
     "deaths": "Deaths",
@@ -46,6 +47,11 @@ class KeyFigure:
     label: str
     value: str
     lines: tuple[str, ...] = ()
+
+
+def capital(text: str) -> str:
+    """Unlike str.capitalize, it leaves "ICU" alone."""
+    return text[:1].upper() + text[1:]
 
 
 def headline(outlook: Outlook) -> str:
@@ -86,7 +92,7 @@ def demand_sentence(outlook: Outlook, kind: str) -> str:
         sentence += f"; the chance of passing capacity by then is {chance(passing[-1])}"
     if peak := earlier_peak(forecast, kind):
         sentence += f". It is higher before then: about {rough(peak[1])} around {day(peak[0])}"
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    return f"{capital(sentence)}."
 
 
 def key_figures(outlook: Outlook) -> list[KeyFigure]:
@@ -181,18 +187,33 @@ def data_through(fit: Fit) -> str:
 
 
 def about(outlook: Outlook) -> dict[str, str]:
+    """The `provenance` of a forecast."""
+    fit, supposed = outlook.fit, scenario_sentence(outlook.forecast)
+    scenario = f"{CONDITIONAL} {supposed}" if supposed else "No scenario."
+    return provenance(
+        fit.data.series,
+        fit.as_of,
+        model=find_model(fit.model).title,
+        assumptions=f"{scenario} {fit.data.disease.name}. {rates_sentence(outlook.forecast)}",
+        warnings=" ".join(fit.diagnostics.warnings),
+    )
+
+
+def provenance(
+    series: Series, as_of: date, model: str = "", assumptions: str = "", warnings: str = ""
+) -> dict[str, str]:
     """What must travel with any chart or table that leaves the page."""
-    fit, series = outlook.fit, outlook.fit.data.series
-    supposed = scenario_sentence(outlook.forecast)
-    scenario = f"Conditional scenario, not a forecast. {supposed}" if supposed else "No scenario."
-    unlabelled = series.simulated and "simulated" not in series.name.lower()
     facts = {
-        "region": f"{series.name} (simulated)" if unlabelled else series.name,
-        "model": find_model(fit.model).title,
-        "as_of": fit.as_of.isoformat(),
-        "assumptions": f"{scenario} {fit.data.disease.name}. {rates_sentence(outlook.forecast)}",
+        "region": region_name(series),
+        "model": model,
+        "as_of": as_of.isoformat(),
+        "assumptions": assumptions,
         "credit": series.credit or "the user's own data",
+        "warnings": warnings,
     }
-    if fit.diagnostics.warnings:
-        facts["warnings"] = " ".join(fit.diagnostics.warnings)
-    return facts
+    return {name: text for name, text in facts.items() if text}
+
+
+def region_name(series: Series) -> str:
+    unlabelled = series.simulated and "simulated" not in series.name.lower()
+    return f"{series.name} (simulated)" if unlabelled else series.name

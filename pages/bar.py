@@ -1,6 +1,6 @@
 """The control bar that the pages share."""
 
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, callback, html
 from dash.development.base_component import Component
 
 from components import controls
@@ -35,7 +35,7 @@ def control_bar() -> Component:
     regions = controls.options({opening: region_label(opening) or opening})
     return html.Div(
         [
-            controls.select("region", "Region", regions, opening, searchable=True),
+            controls.select("region", "Region", regions, opening, searchable=True, reached=0),
             controls.select("model", "Model", model_options(), DEFAULT_MODEL),
             controls.date_box("as_of", "As of", latest),
             controls.select("horizon", "Horizon", horizons, DEFAULT_HORIZON),
@@ -44,8 +44,6 @@ def control_bar() -> Component:
                 [html.Summary("Advanced"), html.Div(_advanced(), className="fields")],
                 className="field-advanced",
             ),
-            dcc.Store(id="browsing"),
-            dcc.Store(id="regions"),
         ],
         className="bar",
     )
@@ -55,8 +53,10 @@ def region_label(id: str) -> str | None:
     return next((region.label for region in library.regions() if region.id == id), None)
 
 
-@callback(Output("regions", "data"), Input("browsing", "data"), prevent_initial_call=True)
-def region_options(_visit: int) -> list[Option]:
+@callback(
+    Output("region-picker", "options"), Input("region-picker", "reached"), prevent_initial_call=True
+)
+def region_options(_when: int) -> list[Option]:
     """Sent when the visitor reaches for the picker, as indexing them would slow the first chart."""
     return [
         {"value": region.id, "label": region.label, "search": " ".join(region.aliases)}
@@ -69,29 +69,34 @@ def model_options(series: Series | None = None) -> list[Option]:
     listed = []
     for model in MODELS.values():
         reason = model.lacks(series.columns) if series else None
-        label = f"{model.title}: {reason}" if reason else model.title
-        listed.append({"value": model.id, "label": label, "disabled": bool(reason)})
+        unable = {"disabled": True, "note": f"It {reason}."} if reason else {}
+        listed.append({"value": model.id, "label": model.title} | unable)
     return listed
 
 
 def _scenario_options() -> list[Option]:
-    def described(title: str, meaning: str) -> Component:
-        return html.Span([title, html.Span(meaning, className="option-note")])
-
     presets = [
-        {"value": preset.id, "label": described(preset.title, preset.meaning)}
+        {"value": preset.id, "label": preset.title, "note": preset.meaning}
         for preset in PRESETS.values()
     ]
     return [{"value": "", "label": "None"}, *presets]
 
 
-def _advanced() -> list[Component]:
+def disease_picker(**props: str) -> Component:
     profiles = {"": "The region's own"} | {disease.id: disease.name for disease in diseases()}
+    return controls.select("disease", "Disease", controls.options(profiles), **props)
+
+
+def backlog_picker(**props: str) -> Component:
+    choices = controls.options({"true": "Smooth them back", "false": "Leave as reported"})
+    return controls.select("smooth", "Reporting backlogs", choices, "true", **props)
+
+
+def _advanced() -> list[Component]:
     methods = {"wardcast": "With reporting noise", "paper": "As in the model's paper"}
-    backlogs = {"true": "Smooth them back", "false": "Leave as reported"}
     return [
-        controls.select("disease", "Disease", controls.options(profiles)),
+        disease_picker(),
         controls.select("method", "Method for bands", controls.options(methods), "wardcast"),
-        controls.select("smooth", "Reporting backlogs", controls.options(backlogs), "true"),
+        backlog_picker(),
         controls.number_box("seed", "Random seed", DEFAULT_SEED),
     ]

@@ -53,9 +53,6 @@ PAGE = Page("/briefing", "Briefing", layout)
 
 @PAGE.draws(Output("briefing-sheets", "children"), Output("briefing-query", "data"))
 def draw(shown: Shown) -> list[Any]:
-    for kind in KINDS:
-        if (reported := shown.fit.data.series.beds_available(kind)) is not None:
-            shown.values[f"{kind}_beds"] = round(reported)
     return [list(map(_component, sheets(Briefing.of(shown.outlook)))), dict(shown.query)]
 
 

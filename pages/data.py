@@ -5,20 +5,17 @@ from typing import Any
 from dash import Output, html
 from dash.development.base_component import Component
 
-from components import cards, controls
+from components import cards
 from components.data_chart import TITLES, data_chart
 from components.numbers import day, short_day
 from modelcore.data.observed import Finding, Observed
-from pages import data_owned, data_upload
+from pages import bar, data_owned, data_upload
 from pages.page import Page, Shown
 from wardcast import api
 
 
 def layout() -> list[Component]:
-    backlogs = {"true": "Smooth them back", "false": "Leave as reported"}
-    switch = controls.select(
-        "smooth", "Reporting backlogs", controls.options(backlogs), "true", part="data"
-    )
+    switch = bar.backlog_picker(id="data-smooth")
     meaning = html.P(
         "A backlog is a batch of late reports published on one day. Smoothing moves it back over "
         "the days before, and keeps the total. The choice holds for the forecasts too.",
@@ -27,14 +24,14 @@ def layout() -> list[Component]:
     results = [
         html.Div(id="data-summary"),
         html.Div([switch, meaning], className="levers data-switch"),
-        html.Div([cards.chart_card(f"data-{name}") for name in TITLES], className="charts"),
+        cards.charts(*(cards.chart_card(f"data-{name}") for name in TITLES)),
         html.Div(id="data-checks"),
     ]
     return [
         html.H1("Data"),
         data_upload.section(),
         html.Div(id="upload-owned"),
-        html.Div(results, className="results"),
+        cards.results(*results),
     ]
 
 
@@ -57,14 +54,10 @@ def draw(shown: Shown) -> list[Any]:
 
 def _summary(data: Observed) -> list[Component]:
     series = data.series
-    title: list[Any] = [f"What went in: {series.name}"]
-    if series.simulated:
-        title += [" ", cards.tag("Simulated", "warning")]
     facts = [
         f"Data through {day(series.last_day, year=True)}",
         f"Population {data.population:,}",
         data.disease.name,
-        *([f"Source: {series.credit}"] if series.credit else []),
     ]
     serious = [finding for finding in data.findings if finding.serious]
     sentence = (
@@ -73,8 +66,7 @@ def _summary(data: Observed) -> list[Component]:
         + (f", {len(serious)} of them bearing on the forecast." if serious else ".")
     )
     return [
-        html.H2(title),
-        html.P(" · ".join(facts), className="facts"),
+        cards.series_heading(f"What went in: {series.name}", series, facts, html.H2),
         cards.answer(sentence),
         *(cards.notice("Warning.", finding.message, "warning") for finding in serious),
         *(cards.notice("Note.", note) for note in series.notes),

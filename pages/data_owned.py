@@ -41,7 +41,9 @@ def _own_list(regions: list[str]) -> Component | None:
             )
     if not links:
         return None
-    return html.Div([html.Strong("Uploaded from this browser:"), html.Ul(links)], className="own")
+    return html.Div(
+        [html.Strong("Uploaded from this browser:"), html.Ul(links)], className="own-uploads"
+    )
 
 
 def _versions(upload: uploads.Upload) -> Component:
@@ -71,7 +73,8 @@ def _owner_tools(key: str) -> Component:
     return html.Div(
         [
             html.Div(
-                [form.drop_zone("upload-newer", "Add a newer file"), change], className="tools"
+                [form.drop_zone("upload-newer", "Add a newer file"), change],
+                className="upload-tools",
             ),
             cards.disclosure("The upload's key", keep),
             cards.disclosure("Delete this upload", erase),
@@ -82,7 +85,7 @@ def _owner_tools(key: str) -> Component:
 def _key_form() -> Component:
     box = dcc.Input(id=form.part("key", "typed"), debounce=True, autoComplete="off")
     hint = "The browser that made the upload shows its key on this page. Press Enter to use it."
-    return cards.disclosure("Change or delete this upload", form.field("Its key", box, hint))
+    return cards.disclosure("Change or delete this upload", controls.field("Its key", box, hint))
 
 
 @callback(

@@ -221,7 +221,7 @@ def _remapped(reading: Reading, chosen: dict[str, str | None]) -> ReadOptions:
     columns = dict(reading.options.columns)
     if any(chosen[role] for role in QUANTITIES):
         columns |= {role: chosen[role] or NOTHING for role in QUANTITIES}
-    if chosen["region"] != reading.columns.get("region"):
+    if chosen["region"] != reading.columns.get("region", ""):
         columns["region"] = chosen["region"] or NOTHING
     if chosen["date"] and chosen["date"] != reading.columns.get("date"):
         columns["date"] = chosen["date"]

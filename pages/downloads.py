@@ -1,61 +1,52 @@
-"""Brings every chart card to life: its captions, its plot, and its PNG and CSV buttons."""
+"""The files that pages hand out: a chart's CSV, and a table's."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
+from urllib.parse import quote
 
-from dash import MATCH, ClientsideFunction, Input, Output, State, callback, clientside_callback
-from dash.exceptions import PreventUpdate
+import pandas as pd
+from dash import Input, Output, callback, dcc, html
+from dash.development.base_component import Component
 
+from components import cards
 from components.figure_table import figure_table
-from components.theme import Figure
-from wardcast import exports
+from components.planning_tables import Table
+from wardcast.planning import table_csv
+from wardcast.report import file_name
 
 
-def _part(role: str) -> dict[str, Any]:
-    return {"chart": MATCH, "role": role}
+def chart_saver() -> list[Component]:
+    """For the frame: every chart's CSV button puts its figure in this store."""
+    return [dcc.Store(id="chart-to-save"), dcc.Download(id="chart-file")]
 
 
-@callback(
-    Output(_part("file"), "data"),
-    Input(_part("csv"), "n_clicks"),
-    State(_part("figure"), "data"),
-    prevent_initial_call=True,
-)
-def download_csv(_clicks: int, figure: Figure | None) -> dict[str, str]:
+@callback(Output("chart-file", "data"), Input("chart-to-save", "data"), prevent_initial_call=True)
+def save_chart(asked: dict[str, Any]) -> dict[str, str]:
     """The file is made from the figure on screen, so the two cannot disagree."""
-    if not figure:
-        raise PreventUpdate
-    meta = figure["layout"].get("meta", {})
-    about = meta.get("about", {})
-    table = figure_table(figure).assign(chart=meta.get("title", ""), **about)
-    text = table.map(exports.as_text).to_csv(index=False, lineterminator="\n")
-    name = " ".join(
-        ("wardcast", about.get("region", ""), meta.get("title", ""), about.get("as_of", ""))
-    )
-    stem = re.sub(r"\W+", "-", name.lower()).strip("-")
-    return {"content": text, "filename": f"{stem}.csv", "type": "text/csv"}
+    meta = asked["figure"]["layout"]["meta"]
+    table = figure_table(asked["figure"]).assign(chart=meta["title"], **meta["about"])
+    return csv_download(table, _name(meta["title"], meta["about"]))
 
 
-def wire_browser() -> None:
-    """Connects the functions in assets/charts.js."""
-    clientside_callback(
-        ClientsideFunction("charts", "caption"),
-        Output(_part("title"), "children"),
-        Output(_part("subtitle"), "children"),
-        Output(_part("credit"), "children"),
-        Output(_part("card"), "hidden"),
-        Input(_part("figure"), "data"),
+def csv_download(table: pd.DataFrame, name: str) -> dict[str, str]:
+    return {"content": table_csv(table), "filename": name, "type": "text/csv"}
+
+
+def table_card(table: Table, about: Mapping[str, str]) -> Component:
+    """The table, over a link that holds its CSV."""
+    text = table_csv(table.frame.assign(**about))
+    link = html.A(
+        "CSV",
+        href=f"data:text/csv;charset=utf-8,{quote(text, safe=' ,:')}",
+        download=_name(table.caption.split(":")[0], about),
+        title=f"Download as CSV: {table.caption}",
+        className="button quiet no-print",
     )
-    clientside_callback(
-        ClientsideFunction("charts", "plot"),
-        Output(_part("plot"), "figure"),
-        Input(_part("figure"), "data"),
-        State(_part("figure"), "id"),
-    )
-    clientside_callback(
-        ClientsideFunction("charts", "png"),
-        Output(_part("file"), "data", allow_duplicate=True),
-        Input(_part("png"), "n_clicks"),
-        State(_part("figure"), "data"),
-        prevent_initial_call=True,
-    )
+    shown = cards.table(table.caption, table.header, table.rows, table.numeric)
+    return html.Div([shown, link], className="table-card")
+
+
+def _name(title: str, about: Mapping[str, str]) -> str:
+    kind = "-".join(re.findall(r"\w+", title.lower()))
+    return file_name(about["region"], kind, about["as_of"], "csv")

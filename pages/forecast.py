@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Output, html
+from dash import Output, State, dcc, html
 from dash.development.base_component import Component
 
 from components import cards, controls, words
@@ -12,9 +12,10 @@ from components.numbers import percent, short_day
 from modelcore.fit import Fit
 from modelcore.models.registry import find_model
 from modelcore.outlook import Outlook
+from pages import track_line
 from pages.notices import notices
 from pages.page import Page, Shown
-from pages.track_line import track_line
+from pages.sections import Sections
 
 # The values of the parameter `history`.
 _HISTORIES = {"": "Recent months", "year": "A year", "all": "All"}
@@ -34,17 +35,16 @@ _TERMS = {
 
 
 def layout() -> list[Component]:
-    terms = [part for term, text in _TERMS.items() for part in (html.Dt(term), html.Dd(text))]
-    results = [
+    results = cards.results(
         html.Div(id="forecast-answer"),
-        track_line(),
+        track_line.track_line(),
         _levers(),
-        html.Div([cards.chart_card(name) for name in CHARTED], className="charts"),
+        cards.charts(*map(cards.chart_card, CHARTED)),
         html.Div([cards.chart_card("rt"), html.Div(id="forecast-phases")], className="with-table"),
         cards.disclosure("Notes on this forecast", html.Div(id="forecast-notes")),
-        cards.disclosure("What the terms mean", html.Dl(terms, className="terms")),
-    ]
-    return [html.Div(results, className="results")]
+        cards.disclosure("What the terms mean", cards.terms(_TERMS)),
+    )
+    return [results, dcc.Store(id="forecast-keys")]
 
 
 def _levers() -> Component:
@@ -74,10 +74,13 @@ PAGE = Page("/", "Forecast", layout)
     Output("forecast-phases", "children"),
     Output("forecast-notes", "children"),
     *map(cards.figure_of, EMBEDDABLE),
+    Output(track_line.QUERY, "data"),
+    Output("forecast-keys", "data"),
+    State("forecast-keys", "data"),
 )
-def draw(shown: Shown) -> list[Any]:
+def draw(shown: Shown, keys: dict[str, str] | None) -> list[Any]:
     history, outlook = history_days(shown.extra("history")), shown.outlook
-    fit, charts = outlook.fit, available(outlook)
+    fit, charts, sections = outlook.fit, available(outlook), Sections(shown, keys)
     usual = fit.hospital.rates.get("hospitalisation")
     answer = [
         cards.heading(fit),
@@ -89,12 +92,14 @@ def draw(shown: Shown) -> list[Any]:
         answer,
         "levers" if usual else "levers no-hospitalisation",
         usual and f"Share of reported cases admitted: {usual.basis} at {percent(usual.value)}.",
-        _phase_table(fit),
+        sections.draw("phases", None, lambda: _phase_table(fit)),
         _notes(outlook),
         *(
             named_figure(outlook, name, shown.series, history) if name in charts else cards.NO_CHART
             for name in EMBEDDABLE
         ),
+        sections.draw("track", shown.view.horizon, lambda: dict(shown.query)),
+        sections.keys,
     ]
 
 

@@ -17,54 +17,52 @@ from modelcore.outlook import bed_basis
 from modelcore.planning.assumptions import CASES, Assumptions
 from modelcore.planning.plan import Plan, plan_from
 from pages import hospitals_fields, scenarios_cut
+from pages.downloads import table_card
 from pages.hospitals_fields import SHARE_BEDS
 from pages.notices import notices
 from pages.page import Page, Shown
-from pages.scenarios_parts import Sections, bed_notes, given, look_ahead, table_card
+from pages.planning_parts import HISTORY_DAYS, bed_notes, look_ahead
+from pages.sections import Sections
 from wardcast.planning import load_district
 
 _KINDS = ("icu", "ward")
 _CHARTS = (*_KINDS, "chance", *(f"{kind}-cases" for kind in _KINDS))
 _TEXTS = ("answer", "cut", "figures", "districts", "weeks", "gaps", "levels", "rates")
-_HISTORY_DAYS = 60
 _PEAKS = "Each simulated future peaks on its own day, so the peak lies above the charts' median."
 
 
 def layout() -> list[Component]:
-    def results(*children: Component) -> Component:
-        return html.Div(list(children), className="results")
-
     def text(name: str) -> Component:
         return html.Div(id=f"hospitals-{name}")
 
     def charts(*names: str) -> Component:
-        return html.Div([cards.chart_card(f"plan-{name}") for name in names], className="charts")
+        return cards.charts(*(cards.chart_card(f"plan-{name}") for name in names))
 
     # The controls lie outside the results, so that a link with a mistake in it can be mended.
     return [
-        results(text("answer")),
+        cards.results(text("answer")),
         hospitals_fields.capacity(),
-        results(text("cut")),
+        cards.results(text("cut")),
         cards.disclosure(
             "Change the aim", html.Div(scenarios_cut.goal_controls(), className="fields entry")
         ),
-        results(
+        cards.results(
             text("figures"),
             charts(*_KINDS, "chance"),
             text("weeks"),
         ),
         html.H2("Low, planning and high cases"),
         hospitals_fields.cases(),
-        results(charts(*_CHARTS[-2:])),
+        cards.results(charts(*_CHARTS[-2:])),
         html.H2("Facilities and staff"),
         html.P("New beds take about a month to open, so start a month before the first day short."),
         hospitals_fields.ratios(),
         hospitals_fields.available(),
-        results(text("gaps")),
+        cards.results(text("gaps")),
         hospitals_fields.case_picker(),
-        results(text("levels")),
+        cards.results(text("levels")),
         html.H2("What the beds rest on"),
-        results(text("rates")),
+        cards.results(text("rates")),
         cards.disclosure("Set the rates yourself", hospitals_fields.rates()),
         dcc.Store(id="hospitals-keys"),
     ]
@@ -116,16 +114,13 @@ def draw(shown: Shown, keys: dict[str, str] | None) -> list[Any]:
 
 
 def _plan(shown: Shown) -> Plan:
-    assumed = Assumptions(**given(shown, Assumptions.model_fields))
+    assumed = Assumptions(**shown.given(Assumptions.model_fields))
     named = shown.extra("district")
     district = load_district(named, shown.series) if named else None
     forecast = shown.outlook.forecast
     if district is not None or assumed.share < 1:
         own = {beds: shown.extra(name) or None for beds, name in SHARE_BEDS.items()}
         forecast = replace(forecast, scenario=forecast.scenario.but(**own))
-    for kind in _KINDS:
-        if (reported := shown.fit.data.series.beds_available(kind)) is not None:
-            shown.values[f"{kind}_beds"] = round(reported)
     return plan_from(shown.fit, forecast, assumed, district)
 
 
@@ -152,4 +147,4 @@ def _answer(shown: Shown, plan: Plan) -> list[Component]:
 def _demand_chart(shown: Shown, plan: Plan, kind: str, about: dict[str, str]) -> Figure:
     if plan.assumptions.share < 1:
         return share_chart(plan, kind, about)
-    return target_chart(shown.outlook, kind, shown.series, _HISTORY_DAYS)
+    return target_chart(shown.outlook, kind, shown.series, HISTORY_DAYS)

@@ -10,7 +10,7 @@ from components.words import RATE_NAMES
 from modelcore.data import catalogue
 from modelcore.data.series import BEDS, Series
 from modelcore.planning.assumptions import CASES, LEVELS, STAFF, Assumptions
-from pages.scenarios_parts import fields
+from pages.planning_parts import fields
 
 # A share's capacity has parameters of its own, or other pages would take it for the region's.
 SHARE_BEDS = {f"{kind}_beds": f"share_{kind}_beds" for kind in BEDS}

@@ -3,11 +3,12 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from components import cards, controls
+from components import cards
 from components.model_account import account, outputs_table
 from components.numbers import percent
-from modelcore.data.disease import LIMITS, Disease, diseases, load_disease
+from modelcore.data.disease import LIMITS, Disease, load_disease
 from modelcore.models.registry import MODELS
+from pages import bar
 from pages.page import Page, Shown
 from wardcast import library
 
@@ -74,11 +75,10 @@ _SHARED = (
 
 
 def layout() -> list[Component]:
-    profiles = {"": "The region's own"} | {disease.id: disease.name for disease in diseases()}
-    picker = controls.select("disease", "Disease", controls.options(profiles), part="methods")
+    picker = bar.disease_picker(id="methods-profile-picker")
     sections: dict[str, tuple[str, list[Component]]] = {
-        "primer": ("The ideas in brief", [_terms(_PRIMER)]),
-        "cautions": ("Cautions", [_terms(_CAUTIONS)]),
+        "primer": ("The ideas in brief", [cards.terms(_PRIMER, "columns")]),
+        "cautions": ("Cautions", [cards.terms(_CAUTIONS, "columns")]),
         "outputs": ("The models", [outputs_table(MODELS.values()), html.P(_SHARED), *_accounts()]),
         "beds": ("From cases to beds", [html.P(text) for text in _BEDS]),
         "profile": (
@@ -110,11 +110,6 @@ def draw_profile(shown: Shown) -> Component:
 
 def _accounts() -> list[Component]:
     return [account(model) for model in MODELS.values()]
-
-
-def _terms(terms: dict[str, str]) -> Component:
-    blocks = [html.Div([html.Dt(term), html.Dd(text)]) for term, text in terms.items()]
-    return html.Dl(blocks, className="terms methods-terms")
 
 
 def _value(disease: Disease, key: str) -> str:

@@ -13,6 +13,7 @@ from components import cards, controls, model_charts, model_detail, model_scores
 from components import model_words as words
 from components.model_account import constants
 from components.numbers import day
+from components.words import capital
 from modelcore.comparison.entries import Entry, agreement
 from modelcore.comparison.holdout import HoldOut
 from modelcore.comparison.sensitivity import FACTORS, R_NOW
@@ -22,7 +23,7 @@ from pages import bar, models_jobs, models_parts
 from pages.models_choice import Choice
 from pages.models_jobs import Ledger, key
 from pages.page import Page, Shown
-from pages.track_job import Poller
+from pages.polling import Poller
 from wardcast import fits, jobs
 
 _POLLER = Poller("models", 500)
@@ -35,9 +36,9 @@ _TORNADOES = ("moved-target", "moved-r", "moved-infections")
 
 
 def layout() -> list[Component]:
-    targets = {target: words.capital(name) for target, name in words.TARGET_NAMES.items()}
+    targets = {target: capital(name) for target, name in words.TARGET_NAMES.items()}
     target = controls.select("target", "Compare on", controls.options(targets))
-    model = controls.select("model", "Model", bar.model_options(), part="detail")
+    model = controls.select("model", "Model", bar.model_options(), id="models-detail")
     results = [
         html.Div(id="models-answer"),
         html.Div([target, html.Div(id="models-chips")], className="levers models-levers"),
@@ -58,12 +59,13 @@ def layout() -> list[Component]:
         _charts(_TORNADOES),
     ]
     stores = [*_POLLER.parts(), dcc.Store(id="models-outcomes")]
-    return [html.Div(results, className="results"), *stores]
+    return [cards.results(*results), *stores]
 
 
 def _charts(names: tuple[str, ...], wide: tuple[str, ...] = ()) -> Component:
-    charts = [cards.chart_card(f"models-{name}", cards.NO_CHART, name in wide) for name in names]
-    return html.Div(charts, className="charts models-charts")
+    return cards.charts(
+        *(cards.chart_card(f"models-{name}", cards.NO_CHART, name in wide) for name in names)
+    )
 
 
 def _figures(names: tuple[str, ...]) -> list[Output]:
@@ -105,7 +107,7 @@ def follow(shown: Shown, ticks: int, _retries: int, held: Ledger | None) -> list
     if pending:
         _POLLER.again(ticks)
     status = pending.get(key(moving)) if moving else None
-    progress = models_parts.progress(status) if status else None
+    progress = cards.progress(status.share, status.message) if status else None
     return [ledger, no_update if ledger == held else ledger, progress, not ledger["failed"]]
 
 
@@ -203,7 +205,9 @@ def _moved(choice: Choice, fit: Fit, failed: dict[str, str]) -> tuple[list[Any],
     if not model.constants:
         return [html.P("This model has no fixed parameter to move.")], []
     if request is None:
-        offer = controls.link("Move each by 20% either way", className="button", vary=model.id)
+        offer = controls.link(
+            "Move each by 20% either way", None, {"className": "button"}, vary=model.id
+        )
         cost = f" It takes {len(model.constants) * len(FACTORS) + 1} more fits."
         return [html.P([offer, cost])], []
     if (found := jobs.cached(request)) is None:
@@ -212,7 +216,7 @@ def _moved(choice: Choice, fit: Fit, failed: dict[str, str]) -> tuple[list[Any],
         return [html.P(["Moving each in turn. ", controls.link("Cancel", vary=None)])], []
     when = day(question.last_day)
     titles = {
-        question.target: f"{words.capital(question.unit)} on {when}",
+        question.target: f"{capital(question.unit)} on {when}",
         R_NOW: "R now",
         "cum_infections": f"All infections by {when}, reported or not",
     }

@@ -19,18 +19,11 @@ from modelcore.models.registry import MODELS
 from modelcore.protocol import Model
 from pages.models_choice import Choice
 from pages.models_jobs import key
-from wardcast import jobs
 
 
 def heading(question: Question) -> Component:
-    series = question.series
-    title: list[Any] = [f"{series.name}: models compared"]
-    if series.simulated:
-        title += [" ", cards.tag("Simulated", "warning")]
-    facts = [f"As of {day(question.as_of, year=True)}"]
-    if series.credit:
-        facts.append(f"Source: {series.credit}")
-    return html.Div([html.H1(title), html.P(" · ".join(facts), className="facts")])
+    series, facts = question.series, [f"As of {day(question.as_of, year=True)}"]
+    return cards.series_heading(f"{series.name}: models compared", series, facts)
 
 
 def reason(choice: Choice, model: Model, question: Question, failed: Mapping[str, str]) -> str:
@@ -65,9 +58,10 @@ def chips(choice: Choice, done: Sequence[Fit], why: Mapping[str, str]) -> list[C
         value = ",".join(after) if len(after) < len(MODELS) else None
         tick = html.Span("✓" * is_in, className="tick", style={"color": look(model).colour})
         state = html.Span(states.get(model), className="hint")
-        links.append(controls.link([tick, name, state], className="chip", models=value))
         action = f"{'Leave out' if is_in else 'Add'} {name}" if after else "Add all the models"
-        setattr(links[-1], "aria-label", ", ".join(filter(None, [action, states.get(model)])))
+        label = ", ".join(filter(None, [action, states.get(model)]))
+        attributes = {"className": "chip", "aria-label": label}
+        links.append(controls.link([tick, name, state], None, attributes, models=value))
     if len(included) < len(MODELS):
         links.append(controls.link("All", models=None))
     return [html.Div("Models", className="field-head"), html.Div(links, className="chips")]
@@ -116,9 +110,3 @@ def holdout_scope(
         controls.link("Drop the earlier fits", holdout=None),
     ]
     return [cards.notice("Earlier fits.", body, "warning"), html.P(scope), *problems(why)]
-
-
-def progress(status: jobs.Status) -> Component:
-    step = html.Label(status.message or "Starting", htmlFor="models-share")
-    share = html.Progress(id="models-share", value=f"{100 * status.share:.0f}", max="100")
-    return html.Div([step, share], className="track-progress")

@@ -19,8 +19,8 @@ def notices(outlook: Outlook) -> list[Component]:
     """Simulated data, a conditional scenario, and the fit's warnings."""
     found = [_simulated()] if outlook.fit.data.series.simulated else []
     if supposed := words.scenario_sentence(outlook.forecast):
-        body = [supposed, " ", controls.link("Back to the forecast", None, "", **NO_SCENARIO)]
-        found.append(cards.notice("Conditional scenario, not a forecast.", body, "scenario"))
+        body = [supposed, " ", controls.link("Back to the forecast", **NO_SCENARIO)]
+        found.append(cards.notice(words.CONDITIONAL, body, "scenario"))
     return found + cards.warnings(outlook.fit)
 
 

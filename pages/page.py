@@ -23,22 +23,23 @@ replace a newer view. An InputError becomes the page's one message. In each of t
 outputs keep what they last showed.
 
 A page that reads neither `shown.fit` nor `shown.outlook` starts no fit. Its own URL parameters
-are in `shown.extra`. Anything inside the class "results" is dimmed while it is out of date, and
-hidden if the page has only ever had an error.
+are in `shown.extra`.
 
 No two pages may share an output's id or a chart card's name, so start each with the page's own
 name. Otherwise Dash runs one page's callback on the other, and fails in the console.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
-from dash import Input, Output, State, callback, dcc, no_update, set_props
+from dash import Input, Output, State, callback, no_update, set_props
 from dash.exceptions import PreventUpdate
 
-from modelcore.data.series import Series
+from components.controls import as_texts
+from components.elements import Report, bundled
+from modelcore.data.series import BEDS, Series
 from modelcore.errors import InputError
 from modelcore.fit import Fit
 from modelcore.outlook import Outlook
@@ -74,6 +75,10 @@ class Shown:
         """One of the page's own URL parameters, as the visitor wrote it."""
         return next((text for text in self.query.get(name, ()) if text), default)
 
+    def given(self, names: Iterable[str]) -> dict[str, Any]:
+        """Those of these URL parameters that have a value."""
+        return {name: text for name in names if (text := self.extra(name))}
+
     @cached_property
     def view(self) -> View:
         region = self.extra("region") or library.opening_region()
@@ -88,13 +93,9 @@ class Shown:
 
     @cached_property
     def fit(self) -> Fit:
-        return self.fit_for(self.view.request)
-
-    def fit_for(self, request: FitRequest) -> Fit:
-        """Another fit than the view's, such as `view.request.but(model=...)`."""
-        fit = fits.cached(request)
+        fit = fits.cached(self.view.request)
         if fit is None:
-            raise MissingFit(request)
+            raise MissingFit(self.view.request)
         return fit
 
     @cached_property
@@ -102,7 +103,9 @@ class Shown:
         scenario = self.view.scenario_for(self.fit)
         outlook = Outlook.of(self.fit, self.view.horizon, scenario)
         rates = {name: float(f"{rate.value:.3g}") for name, rate in outlook.forecast.rates.items()}
-        self.values = {"contact": scenario.contact, **rates, **self.values}
+        reported = {kind: self.fit.data.series.beds_available(kind) for kind in BEDS}
+        beds = {f"{kind}_beds": round(n) for kind, n in reported.items() if n is not None}
+        self.values = {"contact": scenario.contact, **rates, **beds, **self.values}
         return outlook
 
 
@@ -111,16 +114,16 @@ class Page:
     path: str
     title: str
     # Called on each visit, and with no view: whatever depends on the view is drawn.
-    layout: Callable[[], Any]
+    layout: Callable[[], list[Any]]
     # The parameters whose controls the shared bar shows here; () hides the bar.
     bar: tuple[str, ...] = bar.PARAMETERS
     in_navigation: bool = True
-    _drawers: list[dict[str, str]] = field(default_factory=list, repr=False)
+    _reports: list[str] = field(default_factory=list, repr=False)
 
     def content(self) -> list[Any]:
-        layout = self.layout()
-        stores = [dcc.Store(id=id) for id in self._drawers]
-        return [*(layout if isinstance(layout, list) else [layout]), *stores]
+        about = {"path": self.path, "title": self.title, "draws": len(self._reports)}
+        reports = [Report(id="page", data=about), *(Report(id=id) for id in self._reports)]
+        return [*map(bundled, self.layout()), *reports]
 
     def draws(self, *wires: Output | Input | State) -> Callable[[Draw], Draw]:
         """Makes a function of a `Shown` fill the outputs: one value, or a sequence for several.
@@ -131,17 +134,18 @@ class Page:
         others = [wire for kind in (Input, State) for wire in wires if isinstance(wire, kind)]
 
         def register(draw: Draw) -> Draw:
-            status_id = {"status": f"{self.path} {len(self._drawers)}"}
-            self._drawers.append(status_id)
+            report = f"report {self.path} {len(self._reports)}"
+            self._reports.append(report)
 
-            @callback(Output(status_id, "data"), *outputs, Input(ADDRESS, "data"), *others)
+            @callback(*outputs, Output(report, "data"), Input(ADDRESS, "data"), *others)
             def redraw(address: dict[str, Any] | None, *values: Any) -> list[Any]:
                 if not address or address["path"] != self.path:
                     raise PreventUpdate
                 status, drawn = _attempt(address, lambda shown: draw(shown, *values))
                 if status["state"] != "ready":
-                    return [status, *[no_update] * len(outputs)]
-                return [status, drawn] if len(outputs) == 1 else [status, *drawn]
+                    return [*[no_update] * len(outputs), status]
+                filled = zip(outputs, [drawn] if len(outputs) == 1 else drawn, strict=True)
+                return [*(_packed(output, value) for output, value in filled), status]
 
             return draw
 
@@ -150,8 +154,11 @@ class Page:
 
 def go(path: str | None = None, **changes: object) -> None:
     """From inside any callback: moves the browser as `controls.link` with these arguments would."""
-    texts = {name: "" if value is None else str(value) for name, value in changes.items()}
-    set_props("go", {"data": {"path": path, "changes": texts}})
+    set_props("go", {"data": {"path": path, "changes": as_texts(changes)}})
+
+
+def _packed(output: Output, value: Any) -> Any:
+    return bundled(value) if output.component_property == "children" else value
 
 
 def _attempt(address: dict[str, Any], draw: Callable[[Shown], Any]) -> tuple[dict[str, Any], Any]:

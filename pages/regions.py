@@ -13,9 +13,9 @@ from components.tile_map import tile_map
 from modelcore.data import catalogue
 from modelcore.glance import Glance, ranked
 from pages import regions_table
+from pages.downloads import csv_download
 from pages.page import Page, Shown
-from pages.track_job import Poller
-from wardcast import exports
+from pages.polling import Poller
 from wardcast.overview import DEFAULT_SORT, GlanceRequest, Overview, beside, check_sort, overview_of
 from wardcast.report import file_name
 
@@ -36,7 +36,7 @@ def layout() -> list[Component]:
     ]
     results = [html.Div(id="regions-answer"), html.Div(body, id="regions-body")]
     return [
-        html.Div(results, className="results"),
+        cards.results(*results),
         dcc.Download(id="regions-file"),
         *_POLLER.parts(),
     ]
@@ -161,6 +161,4 @@ def download(_clicks: int, held: dict[str, Any] | None) -> dict[str, str]:
         raise PreventUpdate
     glances = overview.filled({glance.region: glance for glance in _finished(held)})
     table = overview.table(ranked(glances, *check_sort(shown.extra("sort", DEFAULT_SORT))))
-    text = table.astype(object).map(exports.as_text).to_csv(index=False, lineterminator="\n")
-    name = file_name(overview.title, "regions", overview.request.as_of, "csv")
-    return {"content": text, "filename": name, "type": "text/csv"}
+    return csv_download(table, file_name(overview.title, "regions", overview.request.as_of, "csv"))

@@ -26,8 +26,7 @@ SORTING = [
 def table() -> Component:
     heads = []
     for column, (title, unit) in _HEADS.items():
-        link = controls.link(title, sort=column)
-        setattr(link, "id", f"regions-sort-{column}")  # noqa: B010
+        link = controls.link(title, None, {"id": f"regions-sort-{column}"}, sort=column)
         unsorted: dict[str, Any] = {"aria-sort": "none"}
         heads.append(
             html.Th([link, html.Small(unit)], id=f"regions-head-{column}", scope="col", **unsorted)
@@ -65,8 +64,8 @@ def _name(glance: Glance, has_parts: bool) -> Component:
     parts = [controls.link(glance.name, "/", region=glance.region)]
     if has_parts:
         label = "districts" if "-" in glance.region else "regions"
-        parts.append(controls.link(label, None, "inside", region=glance.region, level="inside"))
-        setattr(parts[-1], "aria-label", f"The {label} of {glance.name}")
+        named = {"className": "inside", "aria-label": f"The {label} of {glance.name}"}
+        parts.append(controls.link(label, None, named, region=glance.region, level="inside"))
     if glance.count and (state := STATES[glance.state]):
         parts.append(html.Span(state, className="tag warning", title=glance.remarks))
     return html.Th(parts, scope="row")

@@ -14,26 +14,20 @@ from modelcore.fit import Fit
 from modelcore.planning import analyses
 from modelcore.planning.averted import averted, turning_points
 from pages import scenarios_cut, scenarios_levers, scenarios_saved
+from pages.downloads import table_card
 from pages.notices import notices
 from pages.page import Page, Shown
-from pages.scenarios_parts import Sections, bed_notes, fields, given, look_ahead, table_card
-
-_HISTORY_DAYS = 60
+from pages.planning_parts import HISTORY_DAYS, bed_notes, fields, look_ahead
+from pages.sections import Sections
 
 
 def layout() -> list[Component]:
-    def results(*children: Any) -> Component:
-        return html.Div(list(children), className="results")
-
     # The controls lie outside the results, so that a link with a mistake in it can be mended.
     return [
-        results(html.Div(id="whatif-answer")),
+        cards.results(html.Div(id="whatif-answer")),
         scenarios_levers.levers(),
-        results(
-            html.Div(
-                [cards.chart_card("whatif-count"), cards.chart_card("whatif-beds")],
-                className="charts",
-            ),
+        cards.results(
+            cards.charts(cards.chart_card("whatif-count"), cards.chart_card("whatif-beds")),
             html.Div(id="whatif-notes"),
         ),
         scenarios_levers.care_levers(),
@@ -41,9 +35,9 @@ def layout() -> list[Component]:
         cards.disclosure("Several changes in a row", scenarios_levers.change_form()),
         html.H2("How much less contact would be enough?"),
         html.Div(scenarios_cut.goal_controls(), className="fields entry"),
-        results(html.Div(id="whatif-cut")),
+        cards.results(html.Div(id="whatif-cut")),
         html.H2("Compare scenarios"),
-        results(*scenarios_saved.layout()),
+        cards.results(*scenarios_saved.layout()),
         html.H2("Other questions"),
         *_analyses(),
         dcc.Store(id="whatif-keys"),
@@ -94,7 +88,7 @@ _TEXTS = (
 )
 def draw(shown: Shown, keys: dict[str, str] | None) -> list[Any]:
     look_ahead(shown)
-    asked = analyses.Questions(**given(shown, analyses.Questions.model_fields))
+    asked = analyses.Questions(**shown.given(analyses.Questions.model_fields))
     outlook, sections = shown.outlook, Sections(shown, keys)
     fit, forecast = outlook.fit, outlook.forecast
     cut = scenarios_cut.question(shown, sections, forecast.scenario)
@@ -112,13 +106,13 @@ def draw(shown: Shown, keys: dict[str, str] | None) -> list[Any]:
         answer,
         sections.draw("changes", changes, lambda: scenarios_levers.change_list(forecast.scenario)),
         cut,
-        f"{planning_words.CONDITIONAL} {tests}" if outlook.unchanged else tests,
+        f"{words.CONDITIONAL} {tests}" if outlook.unchanged else tests,
         sections.draw("averted", asked.since, lambda: _averted(fit, asked)),
         sections.draw("workforce", asked, lambda: _workforce(fit, asked)),
         *sections.draw("fit", None, lambda: _of_the_fit(fit), 4),
-        target_chart(outlook, outlook.main_count, shown.series, _HISTORY_DAYS),
-        target_chart(outlook, kind, shown.series, _HISTORY_DAYS),
-        *scenarios_levers.describe(shown, outlook),
+        target_chart(outlook, outlook.main_count, shown.series, HISTORY_DAYS),
+        target_chart(outlook, kind, shown.series, HISTORY_DAYS),
+        *scenarios_levers.describe(outlook),
         *scenarios_saved.draw(shown, sections),
         sections.keys,
     ]

@@ -16,8 +16,9 @@ from modelcore.errors import InputError
 from modelcore.outlook import Outlook
 from modelcore.planning.cut import Goal, LeastCut, least_cut, without_contact
 from modelcore.scenario import Scenario
+from pages.downloads import table_card
 from pages.page import MissingFit, Shown
-from pages.scenarios_parts import Sections, given, table_card
+from pages.sections import Sections
 
 _STILL_MS = 500
 
@@ -36,7 +37,7 @@ def question(
     shown: Shown, sections: Sections, scenario: Scenario, share: float = 1.0, said: bool = False
 ) -> Any:
     """The block that will hold the answer. `said` is whether the page has told the risk itself."""
-    goal = Goal(share=share, **given(shown, ("kind", "probability")))
+    goal = Goal(share=share, **shown.given(("kind", "probability")))
     asked = {
         "scenario": without_contact(scenario).model_dump(mode="json"),
         "goal": goal.model_dump(),
@@ -92,4 +93,4 @@ def _show_link(cut: LeastCut) -> Component | None:
     if not cut.percent or cut.scenario is None:
         return None
     changes = {"changes": cut.scenario.changes[0], "horizon": cut.days}
-    return controls.link("Show this cut", None, "", contact=None, scenario=None, **changes)
+    return controls.link("Show this cut", contact=None, scenario=None, **changes)

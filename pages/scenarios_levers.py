@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from components import controls
 from components.numbers import percent, short_day
+from components.words import RATE_NAMES
 from modelcore.data.series import BEDS
 from modelcore.errors import InputError
 from modelcore.fit import Fit
@@ -16,20 +17,20 @@ from modelcore.outlook import Outlook
 from modelcore.presets import PRESETS
 from modelcore.scenario import MOST_CONTACT, Change, Scenario
 from pages.page import ADDRESS, Shown, go
-from pages.scenarios_parts import fields
+from pages.planning_parts import fields
 
 _RATES = {
-    "hospitalisation": ("Cases admitted", 0, 50, 0.1, "%"),
-    "icu_share": ("Admissions needing ICU", 0, 100, 0.5, "%"),
-    "ward_stay": ("Ward stay", 1, 30, 0.1, "days"),
-    "icu_stay": ("ICU stay", 1, 30, 0.1, "days"),
+    "hospitalisation": (0, 50, 0.1, "%"),
+    "icu_share": (0, 100, 0.5, "%"),
+    "ward_stay": (1, 30, 0.1, "days"),
+    "icu_stay": (1, 30, 0.1, "days"),
 }
 _BEDS = {"ward": "Ward beds available", "icu": "ICU beds available"}
 
 # What `describe` fills.
 OUTPUTS = (
     *(Output(f"whatif-{name}", "children") for name in (*_RATES, *BEDS)),
-    *(Output(controls.bound_id(f"{kind}_beds", "range"), "max") for kind in BEDS),
+    *(Output(controls.slider_id(f"{kind}_beds"), "high") for kind in BEDS),
     Output("whatif-care", "className"),
 )
 
@@ -38,15 +39,17 @@ def levers() -> Component:
     contact = [
         controls.slider("contact", "Contact", 0, 200, 1, 100, "%", "100% is contact as forecast."),
         controls.date_box("start", "From"),
-        controls.slider("duration", "For", 1, 180, 1, "", "days", "Blank: to the end."),
+        controls.slider("duration", "For", 1, 180, 1, "", "days", "Blank: to the end.", blank=180),
     ]
     return fields(contact)
 
 
 def care_levers() -> Component:
     rates = [
-        controls.slider(name, label, low, high, step, "", unit, html.Span(id=f"whatif-{name}"))
-        for name, (label, low, high, step, unit) in _RATES.items()
+        controls.slider(
+            name, RATE_NAMES[name], low, high, step, "", unit, html.Span(id=f"whatif-{name}")
+        )
+        for name, (low, high, step, unit) in _RATES.items()
     ]
     beds = [
         controls.slider(f"{kind}_beds", label, 0, 10**9, hint=html.Span(id=f"whatif-{kind}"))
@@ -55,7 +58,7 @@ def care_levers() -> Component:
     return html.Div(fields([*rates, *beds]), id="whatif-care")
 
 
-def describe(shown: Shown, outlook: Outlook) -> list[Any]:
+def describe(outlook: Outlook) -> list[Any]:
     """Where each rate and capacity comes from, and how far the sliders of beds reach."""
     rates, fit = outlook.forecast.rates, outlook.fit
     hints = [f"{rates[name].basis.capitalize()}." if name in rates else "" for name in _RATES]
@@ -63,8 +66,6 @@ def describe(shown: Shown, outlook: Outlook) -> list[Any]:
     for kind in BEDS:
         reported = fit.data.series.beds_available(kind)
         hints.append("None is reported." if reported is None else f"Reported: {reported:,.0f}.")
-        if reported is not None:
-            shown.values[f"{kind}_beds"] = round(reported)
         needed = (outlook.unchanged or outlook.forecast).bands(kind, (0.5,))[0.5].max()
         reach.append(round(max(3 * needed, 2 * (reported or 0), 10)))
     return [*hints, *reach, "" if "hospitalisation" in rates else "no-hospitalisation"]
@@ -93,8 +94,8 @@ def change_form() -> Component:
             html.Ul(id="whatif-changes"),
             html.Div(
                 [
-                    own_field("Day of the change", dcc.Input("", type=kind, id="change-day")),
-                    own_field("Contact from then (%)", dcc.Input("", id="change-contact")),
+                    controls.field("Day of the change", dcc.Input("", type=kind, id="change-day")),
+                    controls.field("Contact from then (%)", dcc.Input("", id="change-contact")),
                     html.Button("Add the change", id="change-add"),
                 ],
                 className="fields entry",
@@ -102,11 +103,6 @@ def change_form() -> Component:
             html.P(id="change-problem", className="mistake", role="alert"),
         ]
     )
-
-
-def own_field(label: str, box: Any) -> Component:
-    """A field that is not bound to the URL."""
-    return html.Div([html.Label(label, htmlFor=box.id), box], className="field")
 
 
 def change_list(scenario: Scenario) -> list[Component]:

@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from components import cards, controls, words
 from components.planning_charts import comparison_chart
 from components.planning_tables import comparison_table, target_name
-from components.planning_words import CONDITIONAL
 from modelcore.errors import InputError
 from modelcore.options import shown as quoted
 from modelcore.outlook import Outlook
@@ -23,10 +22,10 @@ from modelcore.planning.comparison import (
 from modelcore.planning.named import NamedScenario, by_name
 from modelcore.presets import PRESETS
 from modelcore.scenario import Scenario
+from pages.downloads import table_card
 from pages.notices import NO_SCENARIO
 from pages.page import ADDRESS, Shown, go
-from pages.scenarios_levers import own_field
-from pages.scenarios_parts import Sections, given, table_card
+from pages.sections import Sections
 
 SLOTS = tuple(f"s{number + 1}" for number in range(MOST_SCENARIOS))
 OUTPUTS = (
@@ -43,7 +42,7 @@ def layout() -> list[Component]:
     shows = {"": "icu", **{name: name for name in ("ward", "cases", "admissions", "deaths")}}
     targets = controls.options({value: target_name(name) for value, name in shows.items()})
     form = [
-        own_field("Name for the settings above", box),
+        controls.field("Name for the settings above", box),
         html.Button("Add to the comparison", id="save-add"),
         controls.select("show", "Compare by", targets),
     ]
@@ -51,15 +50,13 @@ def layout() -> list[Component]:
         html.Div(form, className="fields entry no-print"),
         html.P(id="save-problem", className="mistake", role="alert"),
         html.Div(id="whatif-saved"),
-        html.Div(
-            cards.chart_card("whatif-compared", cards.NO_CHART, wide=True), className="charts"
-        ),
+        cards.charts(cards.chart_card("whatif-compared", cards.NO_CHART, wide=True)),
         html.Div(id="whatif-table"),
     ]
 
 
 def draw(shown: Shown, sections: Sections) -> list[Any]:
-    saved, target, view = given(shown, SLOTS), shown.extra("show", "icu"), shown.view
+    saved, target, view = shown.given(SLOTS), shown.extra("show", "icu"), shown.view
     beds = {"ward_beds": view.ward_beds, "icu_beds": view.icu_beds}
     inputs = (saved, target, beds, view.horizon)
     return sections.draw("saved", inputs, lambda: _compared(shown, saved, target, beds), 3)
@@ -70,9 +67,7 @@ def _compared(
 ) -> list[Any]:
     if not saved:
         examples = (f"{PRESETS[id].title}: {id}" for id in _EXAMPLES)
-        link = controls.link(
-            "start with four presets", None, "", **dict(zip(SLOTS, examples, strict=True))
-        )
+        link = controls.link("start with four presets", **dict(zip(SLOTS, examples, strict=True)))
         text: list[Any] = [
             "Nothing is compared yet. Move the sliders and add the result, or ",
             link,
@@ -98,7 +93,7 @@ def _compared(
     items = [_item(slot, one, comparison) for slot, one in named.items()]
     about = words.about(Outlook(fit, comparison.forecasts[NO_CHANGE], None))
     supposed = " ".join(f"[{one.name}] {_supposed(one, comparison)}" for one in named.values())
-    about["assumptions"] = f"{CONDITIONAL} {supposed} [{NO_CHANGE}] {about['assumptions']}"
+    about["assumptions"] = f"{words.CONDITIONAL} {supposed} [{NO_CHANGE}] {about['assumptions']}"
     return [
         html.Ul(items, className="saved"),
         table_card(comparison_table(comparison, target), about),
@@ -107,7 +102,7 @@ def _compared(
 
 
 def _item(slot: str, named: NamedScenario, comparison: Comparison) -> Component:
-    edit = controls.link("Put on the sliders", None, "", **NO_SCENARIO | dict(named.fields))
+    edit = controls.link("Put on the sliders", **NO_SCENARIO | dict(named.fields))
     text = f": {_supposed(named, comparison)} "
     return html.Li([html.Strong(named.name), text, edit, " · ", _remove(slot)])
 
@@ -117,7 +112,7 @@ def _supposed(named: NamedScenario, comparison: Comparison) -> str:
 
 
 def _remove(slot: str) -> Component:
-    return controls.link("Remove", None, "", **{slot: None})
+    return controls.link("Remove", **{slot: None})
 
 
 @callback(
@@ -131,7 +126,7 @@ def _remove(slot: str) -> Component:
 def save(_clicks: int, _submits: int, name: str | None, address: dict[str, Any]) -> str:
     """A name that is already there is replaced."""
     shown = Shown(address["query"])
-    saved = given(shown, SLOTS)
+    saved = shown.given(SLOTS)
     try:
         fields = {key: text for key, text in shown.view.to_query().items() if key in NO_SCENARIO}
         named = NamedScenario(check_name((name or "").strip()), fields)

@@ -4,13 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from dash import (
-    ALL,
-    MATCH,
     ClientsideFunction,
     Dash,
     Input,
     Output,
-    State,
     callback,
     clientside_callback,
     dcc,
@@ -20,11 +17,13 @@ from dash import (
 from dash.development.base_component import Component
 
 from components import controls
+from components.elements import bundled
 from pages import bar, downloads, waiting
 from pages.page import ADDRESS, Page
 from pages.registry import PAGES
 from wardcast import __version__, web
 from wardcast.view import View
+from wardcast.web.bundles import PLOTLY
 
 _ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
@@ -40,6 +39,8 @@ _INDEX = """<!DOCTYPE html>
 
 def create_app() -> Dash:
     """Dash keeps callbacks in one global list, so a process can make only one app."""
+    options = web.dash_options()
+    plotly = options["requests_pathname_prefix"] + PLOTLY.removeprefix("/")
     app = Dash(
         __name__,
         title="wardcast",
@@ -47,17 +48,17 @@ def create_app() -> Dash:
         index_string=_INDEX,
         assets_folder=str(_ASSETS),
         suppress_callback_exceptions=True,
-        **web.dash_options(),
+        meta_tags=[{"name": "plotly", "content": plotly}],
+        **options,
     )
     app.layout = _frame
     _wire_browser()
-    downloads.wire_browser()
     web.install(app.server)
     return app
 
 
 def _frame() -> Component:
-    brand = controls.link("wardcast", "/", "brand")
+    brand = controls.link("wardcast", "/", {"className": "brand"})
     named: dict[str, Any] = {"aria-label": "View"}
     state: dict[str, Any] = {"data-state": "loading", "data-drawn": "no"}
     settings = {
@@ -72,13 +73,16 @@ def _frame() -> Component:
         [
             html.A("Skip to the content", href="#content", className="skip"),
             html.Header(html.Div([brand, html.Nav(id="navigation")], className="column")),
-            html.Section(html.Div(bar.control_bar(), className="column"), id="bar", **named),
+            html.Section(
+                html.Div(bundled(bar.control_bar()), className="column"), id="bar", **named
+            ),
             html.Main(
                 [*waiting.status_area(), html.Div(id="content", tabIndex=-1)], className="column"
             ),
             html.Footer(html.P(footer, className="column")),
             dcc.Store(id="settings", data=settings),
-            *(dcc.Store(id=name) for name in (ADDRESS, "path", "title", "settled", "go")),
+            *(dcc.Store(id=name) for name in (ADDRESS, "path", "go")),
+            *downloads.chart_saver(),
         ],
         id="frame",
         **state,
@@ -89,23 +93,20 @@ def _frame() -> Component:
     Output("content", "children"),
     Output("navigation", "children"),
     Output("bar", "className"),
-    Output("title", "data"),
     Input("path", "data"),
     prevent_initial_call=True,
 )
-def open_page(path: str) -> tuple[list[Any], list[Component], str, dict[str, str]]:
-    page = next((page for page in PAGES if page.path == path), _NOT_FOUND)
+def open_page(path: str) -> tuple[list[Any], Component, str]:
+    not_found = Page(path, "Page not found", _not_found, bar=())
+    page = next((page for page in PAGES if page.path == path), not_found)
     links = [_tab(listed, listed is page) for listed in PAGES if listed.in_navigation]
     left_out = [f"no-{name}" for name in bar.PARAMETERS if name not in page.bar]
     classes = " ".join(left_out) if page.bar else "no-bar"
-    return page.content(), links, classes, {"path": path, "text": page.title}
+    return page.content(), bundled(links), classes
 
 
 def _tab(page: Page, current: bool) -> Component:
-    tab = controls.link(page.title, page.path)
-    if current:
-        setattr(tab, "aria-current", "page")
-    return tab
+    return controls.link(page.title, page.path, {"aria-current": "page"} if current else None)
 
 
 def _not_found() -> list[Component]:
@@ -113,34 +114,9 @@ def _not_found() -> list[Component]:
     return [html.H1("Page not found"), html.P(advice)]
 
 
-_NOT_FOUND = Page("", "Page not found", _not_found, bar=())
-
-
 def _wire_browser() -> None:
-    """Connects the functions in assets/address.js, controls.js and status.js."""
+    """Connects the functions in assets/address.js and status.js."""
     clientside_callback(ClientsideFunction("address", "start"), Input("settings", "data"))
-    bound = {"param": MATCH, "part": MATCH, "scale": MATCH}
-    clientside_callback(
-        ClientsideFunction("controls", "sync"),
-        Output(bound, "value"),
-        Output(bound, "options"),
-        Input(bound, "value"),
-        Input("settled", "data"),
-        State(bound, "options"),
-        State(bound, "id"),
-    )
-    clientside_callback(
-        ClientsideFunction("status", "show"),
-        Output("frame", "data-state"),
-        Output("frame", "data-drawn"),
-        Output("frame", "data-view"),
-        Output("message", "children"),
-        Output("retry", "hidden"),
-        Input({"status": ALL}, "data"),
-        Input(ADDRESS, "data"),
-        Input("title", "data"),
-        Input("regions", "data"),
-    )
     for function, trigger in (
         (("address", "go"), Input("go", "data")),
         (("status", "finish"), Input("finished", "data")),

@@ -5,31 +5,36 @@ It has a callback of its own, so the page never waits for it and its faults are 
 
 from typing import Any
 
-from dash import Input, Output, callback, ctx, html
+from dash import Input, Output, callback, ctx, dcc, html
 from dash.development.base_component import Component
-from dash.exceptions import PreventUpdate
 
 from components import controls, track_words
 from modelcore.errors import InputError
 from modelcore.scoring.verdict import main_verdict, verdicts
-from pages.page import ADDRESS, MissingFit, Shown
-from pages.track_job import Held, Poller
+from pages.page import MissingFit, Shown
+from pages.polling import Held, Poller
 from wardcast import jobs
 from wardcast.backtesting.job import record_request
+
+# The page puts the URL's query here once it has drawn a new fit or horizon.
+QUERY = "track-line-query"
 
 _POLLER = Poller("track-line", 1000)
 _WORKING = "Checking how this model’s past forecasts did here…"
 
 
 def track_line() -> Component:
-    return html.Div([html.P(id="track-line"), *_POLLER.parts()])
+    return html.Div([html.P(id="track-line"), dcc.Store(id=QUERY), *_POLLER.parts()])
 
 
-@callback(Output("track-line", "children"), Input(ADDRESS, "data"), *_POLLER.wires)
-def draw(address: dict[str, Any] | None, ticks: int, held: Held) -> list[Any]:
-    if not address or address["path"] != "/":
-        raise PreventUpdate
-    shown = Shown(address["query"])
+@callback(
+    Output("track-line", "children"),
+    Input(QUERY, "data"),
+    *_POLLER.wires,
+    prevent_initial_call=True,
+)
+def draw(query: dict[str, list[str]], ticks: int, held: Held) -> list[Any]:
+    shown = Shown(query)
     try:
         sentence = _sentence(shown, ticks, held)
     except (MissingFit, InputError):
@@ -43,8 +48,8 @@ def draw(address: dict[str, Any] | None, ticks: int, held: Held) -> list[Any]:
 
 def _sentence(shown: Shown, ticks: int, held: Held) -> str:
     fit, request = shown.fit, record_request(shown.view.request)
-    if ctx.triggered_id in (ADDRESS, None) and jobs.cached(request) is None:
-        # The charts are being drawn now, so the job starts on the next tick.
+    if ctx.triggered_id == QUERY and jobs.cached(request) is None:
+        # The charts are being plotted now, so the job starts on the next tick.
         _POLLER.release(held, keep=request)
         _POLLER.again(ticks)
         return _WORKING

@@ -16,7 +16,7 @@ from modelcore.scoring.summary import calibration
 from modelcore.scoring.truth import SCORED_TARGETS, reported
 from modelcore.scoring.verdict import Verdict, main_verdict, verdicts
 from pages.page import Page, Shown
-from pages.track_job import Held, Poller
+from pages.polling import Held, Poller
 from wardcast import jobs
 from wardcast.backtesting.job import BacktestRequest, record_request
 from wardcast.backtesting.result import Backtest
@@ -48,19 +48,18 @@ def layout() -> list[Component]:
         controls.select("compare", "Compare with", controls.options(rivals)),
         controls.select("origins", "Past forecasts", controls.options(_DEPTHS | {_ALL: "All"})),
     ]
-    terms = [part for term, text in _TERMS.items() for part in (html.Dt(term), html.Dd(text))]
     results = [
         html.Div(id="track-answer"),
         html.Div(levers, className="levers"),
-        html.Div(cards.chart_card("past", cards.NO_CHART, wide=True), className="charts"),
+        cards.charts(cards.chart_card("past", cards.NO_CHART, wide=True)),
         html.Div(
             [cards.chart_card("calibration", cards.NO_CHART), html.Div(id="track-scores")],
             className="with-table",
         ),
         html.Div(id="track-misses"),
-        cards.disclosure("What the terms mean", html.Dl(terms, className="terms")),
+        cards.disclosure("What the terms mean", cards.terms(_TERMS)),
     ]
-    return [html.Div(results, className="results"), *_POLLER.parts()]
+    return [cards.results(*results), *_POLLER.parts()]
 
 
 PAGE = Page("/track-record", "Track record", layout, bar=("region", "model", "as_of", "advanced"))
@@ -134,12 +133,10 @@ def _only(*answer: Component) -> list[Any]:
 
 
 def _progress(status: jobs.Status, request: BacktestRequest) -> Component:
-    step = html.Label(status.message or "Starting", htmlFor="track-share")
-    bar = html.Progress(id="track-share", value=f"{100 * status.share:.0f}", max="100")
     long = not request.quick or len(request.models) > 1
     cancel = controls.link("Cancel", origins=None, compare=None) if long else None
     doing = cards.answer("Forecasting again from past dates, to see how the model did.")
-    return html.Div([doing, html.Div([step, bar, cancel], className="track-progress")])
+    return html.Div([doing, cards.progress(status.share, status.message, cancel)])
 
 
 def _tabs(found: dict[str, Verdict], current: Verdict) -> Component | None:
@@ -147,9 +144,8 @@ def _tabs(found: dict[str, Verdict], current: Verdict) -> Component | None:
     links = []
     for target, verdict in found.items():
         label = [html.Strong(track_words.title(target)), track_words.FINDINGS[verdict.finding]]
-        links.append(controls.link(label, target=target))
-        if verdict is current:
-            setattr(links[-1], "aria-current", "true")
+        marked = {"aria-current": "true"} if verdict is current else None
+        links.append(controls.link(label, None, marked, target=target))
     return html.Div(links, className="track-tabs") if len(links) > 1 else None
 
 

@@ -1,11 +1,9 @@
 """A figure in the forms that a page without Plotly shows: a picture, a table and a sentence."""
 
-from base64 import b64decode
 from dataclasses import dataclass
 from datetime import date
 from html import unescape
 from typing import Self
-from xml.dom.minidom import parseString
 
 from components import svg
 from components.figure_table import figure_table
@@ -43,17 +41,10 @@ class Drawing:
             f"{meta['title']}, from {rows[0].day} to {rows[-1].day}. "
             f"On the last day: {'; '.join(ends)}. {_levels(figure)}"
         )
-        plot, legend = _plot_area(figure), svg.legend(figure)
+        plot, legend = svg.plot_area(figure), svg.legend(figure)
         return cls(
             meta["title"], meta["subtitle"], plot, legend, [*columns], rows, description.strip()
         )
-
-
-def _plot_area(figure: Figure) -> str:
-    """What is inside the image's margins. Set in the page, it takes the page's colours and type."""
-    image = parseString(b64decode(svg.chart(figure).partition(",")[2]))
-    area = image.getElementsByTagName("svg")[1]
-    return "".join(part.toxml() for part in area.childNodes)
 
 
 def _columns(figure: Figure) -> dict[str, dict[str, str]]:

@@ -170,15 +170,19 @@ class Dashboard:
         self.page.wait_for_function("before => location.href !== before", arg=before)
         self.settle(state)
 
+    def visit(self, title):
+        with self.changing():
+            self.page.get_by_role("navigation").get_by_role("link", name=title, exact=True).click()
+
     def field(self, name):
         """The label and control of a URL parameter."""
         return self.page.locator(f".field-{name}").first
 
     def pick(self, name, option, search=None, state="ready"):
         with self.changing(state):
-            self.field(name).locator("button").first.click()
+            self.field(name).get_by_role("combobox").click()
             if search:
-                self.page.locator(".dash-dropdown-search").fill(search)
+                self.page.keyboard.type(search)
             self.page.get_by_role("option", name=option).first.click()
 
     def fill(self, name, text, state="ready"):
@@ -195,8 +199,8 @@ class Dashboard:
         plot = self.chart(name).locator(".js-plotly-plot")
         # A chart out of sight is plotted a moment after its figure arrives.
         self.page.wait_for_function(
-            """([plot, chart]) => {
-                const sent = dash_component_api.getLayout({ chart, role: "figure" }).props.data;
+            """([plot, name]) => {
+                const sent = dash_component_api.getLayout(`chart-${name}`).props.figure;
                 const values = (traces) => JSON.stringify(traces?.map((trace) => trace.y));
                 return sent && values(sent.data) === values(plot.data);
             }""",

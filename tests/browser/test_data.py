@@ -41,7 +41,8 @@ def test_from_upload_to_forecast_to_deletion(dashboard, new_dashboard, tmp_path)
     answer(page, "Hospitalizados", "with ICU")
     expect(page.locator(".understood")).to_contain_text("'Fallecidos' is read as new deaths")
     page.get_by_text("Correct the columns").click()
-    page.locator(".field", has_text="New deaths").get_by_label("Clear selection").click()
+    page.get_by_role("combobox", name="New deaths").click()
+    page.get_by_role("option", name="None").click()
     page.get_by_role("button", name="Use these columns").click()
     expect(page.locator(".understood")).to_contain_text("Not used: 'Fallecidos'")
 
@@ -73,7 +74,7 @@ def test_from_upload_to_forecast_to_deletion(dashboard, new_dashboard, tmp_path)
     stranger = new_dashboard()
     stranger.open(f"/data?region={region}")
     expect(stranger.page.locator("#upload-owned")).to_contain_text("Version 2 of 2")
-    expect(stranger.page.locator(".own, #upload-delete, #upload-newer")).to_have_count(0)
+    expect(stranger.page.locator(".own-uploads, #upload-delete, #upload-newer")).to_have_count(0)
 
     page.get_by_text("Delete this upload").click()
     with dashboard.changing():

@@ -20,7 +20,7 @@ def test_from_a_region_to_a_scenario_and_back_by_reload(dashboard, real_data):
     expect(page.get_by_role("option", name="Andhra Pradesh, India")).to_be_visible()
     page.keyboard.type("maharashtra india")
     with dashboard.changing():
-        page.get_by_role("option", name="Maharashtra, India").click()
+        page.keyboard.press("Enter")
     page.get_by_label("As of").fill("2021-04-10")
     page.get_by_role("progressbar").wait_for()
     dashboard.settle()
@@ -42,8 +42,8 @@ def test_from_a_region_to_a_scenario_and_back_by_reload(dashboard, real_data):
     dashboard.settle()
     assert dashboard.traces("icu") == icu
     expect(page.locator(".answer")).to_have_text(answer)
-    expect(dashboard.field("region")).to_contain_text("Maharashtra")
-    expect(dashboard.field("scenario")).to_contain_text("Stricter 2")
+    expect(page.get_by_label("Region")).to_have_value("Maharashtra, India")
+    expect(page.get_by_label("Scenario", exact=True)).to_have_value("Stricter 2")
 
 
 @pytest.mark.parametrize("source", ["offline", "refuses", "hangs"])

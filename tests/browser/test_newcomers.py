@@ -8,23 +8,18 @@ from playwright.sync_api import expect
 from modelcore.data import catalogue
 
 
-def visit(dashboard, title):
-    with dashboard.changing():
-        dashboard.page.get_by_role("navigation").get_by_role("link", name=title, exact=True).click()
-
-
 def test_an_official_sees_whether_icu_overflows_and_prints_the_briefing(real_data, dashboard):
     page = dashboard.page
     dashboard.open()
     dashboard.pick("region", re.compile("^Maharashtra"), search="mahar")
     dashboard.fill("as_of", "2021-04-01")
-    visit(dashboard, "Hospitals")
+    dashboard.visit("Hospitals")
     expect(page.get_by_text("How many ICU and ward beds do you have")).to_be_visible()
     dashboard.fill("icu_beds", "9000")
     expect(page.locator(".answer").first).to_contain_text("ICU")
     expect(page.locator(".verdict").first).to_contain_text("contact")
 
-    visit(dashboard, "Briefing")
+    dashboard.visit("Briefing")
     first_sheet = page.locator(".sheet").first
     expect(first_sheet).to_contain_text("Maharashtra")
     expect(first_sheet).to_contain_text("9,000")
@@ -45,13 +40,13 @@ def test_an_analyst_uploads_a_weekly_workbook_and_exports_three_scenarios(dashbo
     page = dashboard.page
 
     dashboard.open("/?region=demo")
-    visit(dashboard, "Data")
+    dashboard.visit("Data")
     page.locator("#upload-new input").set_input_files(tmp_path / "return.xlsx")
     expect(page.locator(".understood")).to_contain_text("week")
     page.get_by_label("Population", exact=True).last.fill("4000000")
     with dashboard.changing():
         page.get_by_role("button", name="Save and forecast").click()
-    visit(dashboard, "What if")
+    dashboard.visit("What if")
     for name, contact in {"Masks": "90", "Closures": "70", "Festival": "120"}.items():
         dashboard.fill("contact", contact)
         with dashboard.changing():

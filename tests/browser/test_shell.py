@@ -76,7 +76,43 @@ def _text(reply):
 
 def test_a_model_that_the_data_cannot_support_says_why(dashboard, real_data):
     dashboard.open("/?region=flu-US-NY&model=growth", state="error")
-    dashboard.field("model").locator("button").click()
+    dashboard.field("model").get_by_role("combobox").click()
     option = dashboard.page.get_by_role("option", name="Growth")
     expect(option).to_contain_text("needs cases, which this data lacks")
-    expect(option.locator("input")).to_be_disabled()
+    expect(option).to_be_disabled()
+
+
+def test_a_view_on_its_way_is_shown_as_out_of_date(dashboard):
+    page = dashboard.page
+    dashboard.open(QUICK)
+    held = []
+    page.route("**/_dash-update-component", lambda route: held.append(route))
+    dashboard.fill("contact", "80", state="loading")
+    expect(page.locator(".results")).to_have_css("opacity", "0.45")
+    with dashboard.changing():
+        page.unroute_all()
+        page.go_back()
+
+
+def test_a_drag_or_a_typed_date_is_one_step_of_the_history(new_dashboard):
+    dashboard = new_dashboard(locale="en-US")
+    page = dashboard.page
+    dashboard.open(QUICK)
+    start = page.url
+    track = page.get_by_label("Contact slider").bounding_box()
+    page.mouse.move(track["x"] + track["width"] / 2, middle := track["y"] + track["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(track["x"] + track["width"] + 5, middle, steps=5)
+    page.mouse.up()
+    page.wait_for_url("**contact=2")
+    with dashboard.changing():
+        page.go_back()
+    assert page.url == start
+
+    page.get_by_label("As of").focus()
+    with dashboard.changing():
+        page.keyboard.type("10152024\n")
+    assert dashboard.query["as_of"] == "2024-10-15"
+    with dashboard.changing():
+        page.go_back()
+    assert page.url == start

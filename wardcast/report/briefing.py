@@ -53,9 +53,7 @@ class Briefing:
 
     @property
     def title(self) -> str:
-        series = self.outlook.fit.data.series
-        unsaid = series.simulated and "simulated" not in series.name.lower()
-        return f"{series.name} (simulated)" if unsaid else series.name
+        return words.region_name(self.outlook.fit.data.series)
 
     @property
     def facts(self) -> str:
@@ -76,7 +74,7 @@ class Briefing:
         simulated = self.outlook.fit.data.series.simulated
         found = [Notice("Simulated.", exports.SIMULATED)] if simulated else []
         if supposed := words.scenario_sentence(self.outlook.forecast):
-            found.append(Notice(planning_words.CONDITIONAL, supposed))
+            found.append(Notice(words.CONDITIONAL, supposed))
         return found
 
     @property

@@ -15,7 +15,7 @@ _READ_ONLY_REQUEST_BYTES = 2 * 2**20
 _INLINE_SCRIPT = re.compile(
     r"<script(?![^>]*\b(?:src=|type=\"application/json))[^>]*>(.*?)</script>", re.S
 )
-# Plotly and Mantine write styles into the page, and Plotly saves images through data and blob URLs.
+# Plotly writes styles into the page, and saves images through data and blob URLs.
 _POLICY = (
     "default-src 'self'; script-src {scripts}; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data: blob:; font-src 'self' data:; object-src 'none'; base-uri 'self'; "

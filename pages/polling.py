@@ -1,4 +1,4 @@
-"""Following a track record's job from a page, without holding up the rest of that page."""
+"""Following slow jobs from a page, without holding up the rest of that page."""
 
 import json
 import secrets

@@ -1,8 +1,6 @@
-// A chart card's plot, captions and PNG, all from the one figure that the server sends.
+// Saves a figure as a PNG, with its title above and what it is about below.
 (() => {
-  const dash = (window.dash_clientside ??= {});
   const [WIDTH, PLOT_HEIGHT, MARGIN, SCALE] = [900, 440, 24, 2];
-  const OUT_OF_SIGHT_MS = 300;
   const LABELS = { as_of: "As of", credit: "Source" };
 
   const fact = ([name, text]) => `${LABELS[name] ?? name[0].toUpperCase() + name.slice(1)}: ${text}`;
@@ -21,6 +19,7 @@
   async function plotImage(figure) {
     const size = { format: "png", width: WIDTH, height: PLOT_HEIGHT, scale: SCALE };
     const image = new Image();
+    await window.wardcast.plots.load();
     image.src = await window.Plotly.toImage(structuredClone(figure), size);
     await image.decode();
     return image;
@@ -47,34 +46,14 @@
       else Object.assign(pen, { font: row.font, fillStyle: row.colour }).fillText(row.text, MARGIN, y);
       y += row.height;
     }
-    return canvas.toDataURL("image/png").split(",")[1];
+    return canvas.toDataURL("image/png");
   }
 
-  function isOnScreen(name) {
-    const box = document.querySelector(`[data-chart="${CSS.escape(name)}"]`)?.getBoundingClientRect();
-    return box && box.top < window.innerHeight && box.bottom > 0;
-  }
-
-  dash.charts = {
-    // Plotting is most of the time that a slider takes, so the charts in sight go first.
-    async plot(figure, id) {
-      if (!figure || figure.layout?.meta?.absent) return dash.no_update;
-      if (!isOnScreen(id.chart)) await new Promise((resume) => setTimeout(resume, OUT_OF_SIGHT_MS));
-      // Plotly writes into the figure that it is given.
-      return structuredClone(figure);
-    },
-    caption(figure) {
-      const { title, subtitle, about = {}, absent } = figure?.layout?.meta ?? {};
-      const credit = [about.region, about.credit && fact(["credit", about.credit])];
-      return [title ?? "Chart", subtitle ?? "", credit.filter(Boolean).join(" · "), Boolean(absent)];
-    },
-    async png(_clicks, figure) {
-      if (!figure) return dash.no_update;
-      const meta = figure.layout.meta ?? {};
-      const name = ["wardcast", meta.about?.region, meta.title, meta.about?.as_of].filter(Boolean);
-      const stem = name.join(" ").toLowerCase().match(/[\p{L}\p{N}_]+/gu).join("-");
-      const content = await captionedImage(figure, meta);
-      return { content, base64: true, type: "image/png", filename: `${stem}.png` };
-    },
+  (window.wardcast ??= {}).savePng = async (figure) => {
+    const { meta } = figure.layout;
+    const name = ["wardcast", meta.about.region, meta.title, meta.about.as_of].join(" ");
+    const download = `${name.toLowerCase().match(/[\p{L}\p{N}_]+/gu).join("-")}.png`;
+    const href = await captionedImage(figure, meta);
+    Object.assign(document.createElement("a"), { href, download }).click();
   };
 })();

@@ -1,0 +1,41 @@
+// A chart card: its words, its plot and its buttons, all from the one figure that the server sends.
+(() => {
+  const wardcast = (window.wardcast ??= {});
+  const h = React.createElement;
+
+  const button = (text, title, onClick, more) => h("button", { className: "quiet", title, onClick, ...more }, text);
+
+  wardcast.Chart = ({ name, figure, wide, shareable }) => {
+    const box = React.useRef();
+    const meta = figure?.layout.meta ?? {};
+    const { title = "Chart", subtitle, about = {}, absent } = meta;
+    const drawn = figure && !absent;
+    React.useLayoutEffect(() => wardcast.plots.adopt(box.current), []);
+    React.useLayoutEffect(() => {
+      if (drawn) wardcast.plots.show(box.current, figure);
+    }, [figure]);
+
+    const saveCsv = () => window.dash_clientside.set_props("chart-to-save", { data: { figure, at: Date.now() } });
+    const credit = [about.region, about.credit && `Source: ${about.credit}`].filter(Boolean).join(" · ");
+    return h(
+      "section",
+      { className: wide ? "chart wide" : "chart", hidden: absent, "data-chart": name },
+      h("h2", null, title),
+      h("p", { className: "subtitle" }, subtitle),
+      h(
+        "div",
+        { className: "plot", role: "img", "aria-label": `Chart: ${title}. Its CSV has the numbers.` },
+        h("div", { ref: box }),
+      ),
+      drawn &&
+        h(
+          "div",
+          { className: "chart-foot" },
+          h("p", null, credit),
+          button("PNG", "Download as PNG", () => wardcast.savePng(figure)),
+          button("CSV", "Download as CSV", saveCsv),
+          shareable && button("Share", "Link or embed", () => wardcast.share(name, meta), { "aria-haspopup": "dialog" }),
+        ),
+    );
+  };
+})();

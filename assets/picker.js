@@ -1,0 +1,137 @@
+// A list to choose from, as an ARIA combobox. Dash's own nests a control in each option, which
+// screen readers cannot follow.
+(() => {
+  const wardcast = (window.wardcast ??= {});
+  const h = React.createElement;
+  const FRESH_MS = 5000;
+  const EDGE_PX = 8;
+
+  const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+  // Those that have every typed word, with the ones that start with the first word on top.
+  function matching(options, typed) {
+    const words = folded(typed).match(/[^\s,]+/g);
+    if (!words) return options;
+    const found = options.filter(({ label, value, search = "" }) => {
+      const text = folded(`${label} ${value} ${search}`);
+      return words.every((word) => text.includes(word));
+    });
+    const starts = (option) => Number(folded(option.label).startsWith(words[0]));
+    return found.sort((one, other) => starts(other) - starts(one));
+  }
+
+  function Combobox({ id, options, value, label, searchable, choose, approach }) {
+    const [open, setOpen] = React.useState(false);
+    const [typed, setTyped] = React.useState(null);
+    const [marked, setMarked] = React.useState(null);
+    const list = React.useRef();
+    const listed = open ? matching(options, typed ?? "") : [];
+    const place = (wanted) => listed.findIndex((option) => option.value === wanted);
+    const active = Math.max(place(marked ?? (typed ? null : value)), 0);
+    const idOf = (part) => `${id.replace(/\W+/g, "-")}-${part}`;
+
+    React.useLayoutEffect(() => {
+      if (!open) return;
+      const popup = list.current;
+      popup.style.left = "0";
+      const beyond = popup.getBoundingClientRect().right + EDGE_PX - document.documentElement.clientWidth;
+      popup.style.left = `${Math.min(0, -beyond)}px`;
+      popup.children[active].scrollIntoView({ block: "nearest" });
+    }, [open, active, listed.length]);
+
+    function show(isOpen, text = null) {
+      setOpen(isOpen);
+      setTyped(text);
+      setMarked(null);
+    }
+    function pick(option) {
+      if (!option || option.disabled) return;
+      show(false);
+      if (option.value !== value) choose(option.value);
+    }
+    function press(event) {
+      const step = { ArrowDown: 1, ArrowUp: -1, PageDown: 10, PageUp: -10 }[event.key];
+      if (event.key === "Escape" && open) show(false);
+      else if (!step && event.key !== "Enter") return;
+      else if (!open) show(true, "");
+      else if (!step) pick(listed[active]);
+      else setMarked(listed[Math.max(0, Math.min(active + step, listed.length - 1))]?.value);
+      event.preventDefault();
+    }
+
+    const box = h("input", {
+      id,
+      role: "combobox",
+      className: "box",
+      autoComplete: "off",
+      spellCheck: false,
+      // A short list needs no keyboard on a phone.
+      inputMode: searchable ? "search" : "none",
+      value: typed ?? label,
+      placeholder: open && searchable ? "Type to search" : label,
+      "aria-expanded": open,
+      "aria-autocomplete": "list",
+      "aria-controls": open ? idOf("list") : undefined,
+      "aria-activedescendant": listed.length ? idOf(active) : undefined,
+      onChange: (event) => show(true, event.target.value),
+      onClick: () => (open ? typed || show(false) : show(true, "")),
+      onFocus(event) {
+        approach?.();
+        event.target.select();
+      },
+      onPointerEnter: approach,
+      onBlur: () => show(false),
+      onKeyDown: press,
+    });
+    const rows = listed.map((option, index) =>
+      h(
+        "li",
+        {
+          key: option.value,
+          id: idOf(index),
+          role: "option",
+          className: index === active ? "active" : undefined,
+          "aria-selected": option.value === value,
+          "aria-disabled": option.disabled || undefined,
+          onClick: () => pick(option),
+        },
+        option.label,
+        option.note && h("span", { className: "hint" }, ` ${option.note}`),
+      ),
+    );
+    const nothing = h("li", { role: "option", "aria-disabled": true }, "Nothing matches");
+    const popup = { ref: list, id: idOf("list"), role: "listbox", tabIndex: -1, "aria-label": "Choices" };
+    return h(
+      "div",
+      { className: "picker" },
+      box,
+      // The box keeps the focus while the list is clicked or scrolled.
+      open && h("ul", { ...popup, onMouseDown: (event) => event.preventDefault() }, rows.length ? rows : nothing),
+    );
+  }
+
+  const labelIn = (options, value) => options.find((option) => option.value === value)?.label;
+
+  function BoundPicker(props) {
+    const { param, reached = 0, setProps } = props;
+    const [value, choose] = wardcast.useParameter(props, true);
+    const view = wardcast.status.view();
+    // What the page said lasts until it says something else.
+    const told = React.useRef({ labels: new Map() }).current;
+    told.options = view.options[param] ?? told.options;
+    if (view.labels[param]) told.labels.set(value, view.labels[param]);
+
+    const given = told.options ?? props.options;
+    const listedAs = labelIn(given, value);
+    const label = listedAs ?? told.labels.get(value) ?? value;
+    const options = listedAs === undefined ? [{ value, label }, ...given] : given;
+    const approach = () => "reached" in props && Date.now() - reached > FRESH_MS && setProps({ reached: Date.now() });
+    return h(Combobox, { ...props, options, value, label, choose, approach });
+  }
+
+  wardcast.Picker = (props) => {
+    if (props.param) return h(BoundPicker, props);
+    const label = labelIn(props.options, props.value) ?? "";
+    return h(Combobox, { ...props, label, choose: (value) => props.setProps({ value }) });
+  };
+})();

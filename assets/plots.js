@@ -1,0 +1,79 @@
+// Plots figures with Plotly, one at a time and those in sight first, so that the page stays lively.
+(() => {
+  const wardcast = (window.wardcast ??= {});
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
+  // Long enough for the last chart to be painted, and for a drag's next step to come first.
+  const [IN_SIGHT_MS, OUT_OF_SIGHT_MS] = [15, 150];
+  // By box: the figure that it should show. Those still to be plotted are in `stale`.
+  const figures = new WeakMap();
+  const stale = new Set();
+  let loading, timer;
+
+  function load() {
+    return (loading ??= new Promise((onload) => {
+      const src = document.querySelector("meta[name=plotly]").content;
+      const onerror = () => (loading = null);
+      document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
+    }));
+  }
+
+  function isInSight(box) {
+    const { top, bottom } = box.getBoundingClientRect();
+    return top < window.innerHeight && bottom > 0;
+  }
+
+  function plot(box) {
+    stale.delete(box);
+    if (!box.clientWidth) return;
+    // Plotly writes into the figure that it is given.
+    const { data, layout } = structuredClone(figures.get(box));
+    window.Plotly.react(box, data, { ...layout, width: box.clientWidth, height: box.clientHeight }, CONFIG);
+  }
+
+  function plotNext(pause) {
+    clearTimeout(timer);
+    if (!stale.size) return;
+    const inSight = [...stale].find(isInSight);
+    timer = setTimeout(
+      () => {
+        const box = inSight ?? [...stale][0];
+        if (stale.has(box)) plot(box);
+        plotNext(IN_SIGHT_MS);
+      },
+      inSight ? pause : OUT_OF_SIGHT_MS,
+    );
+  }
+
+  function refresh(box) {
+    if (!figures.has(box)) return;
+    stale.delete(box);
+    stale.add(box);
+    load().then(() => plotNext(0));
+  }
+
+  const resizing = new ResizeObserver((entries) => {
+    for (const { target: box } of entries) {
+      if (box.clientWidth !== box.layout?.width || box.clientHeight !== box.layout?.height) refresh(box);
+    }
+  });
+
+  window.addEventListener("beforeprint", () => window.Plotly && stale.forEach(plot));
+
+  wardcast.plots = {
+    load,
+    // Returns the function that lets the box go.
+    adopt(box) {
+      load();
+      resizing.observe(box);
+      return () => {
+        resizing.unobserve(box);
+        stale.delete(box);
+        window.Plotly?.purge(box);
+      };
+    },
+    show(box, figure) {
+      figures.set(box, figure);
+      refresh(box);
+    },
+  };
+})();
