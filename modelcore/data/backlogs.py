@@ -199,9 +199,8 @@ def _dip_before(counts: Array, start: int, stop: int, excess: float) -> tuple[in
     best = int(np.argmax(scores))
     if scores[best] < CLEAR_DIP:
         return 0, 0.0
-    return int(lengths[best]), excess if shortfalls[best] > 0.6 * excess else float(
-        shortfalls[best]
-    )
+    shortfall = float(shortfalls[best])
+    return int(lengths[best]), excess if shortfall > 0.6 * excess else shortfall
 
 
 def _drops(logs: Array, lengths: Indices) -> Array:

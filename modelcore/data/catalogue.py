@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from modelcore.data import download, sources
-from modelcore.data.download import DataFile
+from modelcore.data.download import DataFile, Stamp
 from modelcore.data.series import Series
 from modelcore.data.sources.base import Region, Source
 from modelcore.errors import DataUnavailableError, InputError, UnknownNameError
@@ -49,7 +49,7 @@ def load(text: str, progress: Progress = silent) -> Series:
         for other in sources.SOURCES:
             with suppress(DataUnavailableError):
                 _ensure(other.index, _part(progress, 99, 100))
-    series = source.load(region)
+    series = _series_of(source, region)
     if any(file.live and download.update_failed(file) for file in source.files):
         note = "The latest download failed, so this is the last good copy."
         return replace(series, notes=(*series.notes, note))
@@ -108,11 +108,35 @@ def name_key(text: str) -> str:
     return "".join(filter(str.isalnum, letters))
 
 
+def _regions_of(source: Source) -> list[Region]:
+    if not source.index:
+        return source.regions()
+    return _kept_regions(source, tuple(map(download.stamp, source.index)))
+
+
+@lru_cache(maxsize=32)
+def _kept_regions(source: Source, _stamps: tuple[Stamp | None, ...]) -> list[Region]:
+    return source.regions()
+
+
+def _series_of(source: Source, region: Region) -> Series:
+    if not source.files:
+        return source.load(region)
+    kept = _kept_series(source, region, tuple(map(download.stamp, source.all_files)))
+    # A caller may change its frames.
+    return replace(kept, counts=kept.counts.copy(), capacity=kept.capacity.copy())
+
+
+@lru_cache(maxsize=128)
+def _kept_series(source: Source, region: Region, _stamps: tuple[Stamp | None, ...]) -> Series:
+    return source.load(region)
+
+
 def _listed(source: Source) -> list[Region]:
     can_download = download.can_download()
     if can_download or _on_disk(source.all_files):
         with suppress(DataUnavailableError):
-            return source.regions()
+            return _regions_of(source)
     return [source.entry] if source.entry and can_download else []
 
 
@@ -145,7 +169,7 @@ def _gather(
         try:
             if fetch:
                 _ensure(source.index, _part(progress, number, len(asked)))
-            known += source.regions()
+            known += _regions_of(source)
         except DataUnavailableError as error:
             errors.append(error)
     return known, errors

@@ -11,7 +11,7 @@ from modelcore.data.backlogs import DEFAULT_SMOOTHER, Smoother, revise_history, 
 from modelcore.data.checks import Checks
 from modelcore.data.daily import fill_unknown, share_along_trend, share_evenly
 from modelcore.data.disease import Disease
-from modelcore.data.observed import Finding, Observed
+from modelcore.data.observed import LEADING, SIGNALS, Finding, Observed
 from modelcore.data.occupancy import occupancy_glitches
 from modelcore.data.phases import find_phases
 from modelcore.data.reports import (
@@ -28,9 +28,6 @@ from modelcore.data.reports import (
 from modelcore.data.series import BEDS, COUNTS, Series
 from modelcore.errors import InputError
 
-# The counts that can follow infections, best first.
-LEADING = ("cases", "admissions")
-SIGNALS = (*LEADING, "deaths")
 # Room before the first row, whose report may cover a week.
 LEAD = WEEK - 1
 _MANY_PATIENTS = 200
@@ -48,6 +45,16 @@ class _Count:
     @property
     def always_zero(self) -> bool:
         return not (self.reports.amounts > 0).any()
+
+
+@dataclass(frozen=True)
+class _Cleaned:
+    """One count's arrays, which `Observed` explains."""
+
+    daily: Array
+    known: Mask
+    reported: Array
+    totals: Array
 
 
 def observe(
@@ -74,7 +81,7 @@ def observe(
     weekly = is_weekly(counts[signal].reports)
     start = min(LEAD, int(counts[signal].reports.starts[0]))
 
-    daily, known, reported, totals, occupancy = {}, {}, {}, {}, {}
+    cleaned: dict[str, _Cleaned] = {}
     findings: list[Finding] = []
     for name, count in counts.items():
         checks = Checks(name, first, days)
@@ -83,17 +90,19 @@ def observe(
         elif name not in (signal, "deaths") and count.always_zero:
             findings.append(checks.empty())
         else:
-            cleaned, covered, raw, found = _clean(count, checks, smooth)
-            daily[name], known[name], reported[name] = cleaned[start:], covered[start:], raw[start:]
-            totals[name] = count.published.totals[start:]
+            cleaned[name], found = _clean(count, checks, smooth)
             findings += found
+    daily = {name: count.daily[start:] for name, count in cleaned.items()}
+    known = {name: count.known[start:] for name, count in cleaned.items()}
+
+    occupancy = {}
     for name in BEDS:
         if name in columns:
-            wrong = occupancy_glitches(columns[name])
-            findings += Checks(name, first, days).occupancy(columns[name], wrong)
+            checks, wrong = Checks(name, first, days), occupancy_glitches(columns[name])
+            findings += checks.occupancy(columns[name], wrong)
             beds = np.where(wrong, np.nan, columns[name])[start:]
             if _never_filled(beds, daily, disease):
-                findings.append(Checks(name, first, days).empty_beds())
+                findings.append(checks.empty_beds())
             elif np.isfinite(beds).any():
                 occupancy[name] = beds
 
@@ -107,8 +116,8 @@ def observe(
         dates=pd.date_range(first, as_of),
         daily=daily,
         known=known,
-        reported=reported,
-        totals=totals,
+        reported={name: count.reported[start:] for name, count in cleaned.items()},
+        totals={name: count.totals[start:] for name, count in cleaned.items()},
         occupancy=occupancy,
         phases=find_phases(series.phases, daily[signal], known[signal], first, round(delay)),
         findings=tuple(sorted(findings, key=lambda f: (f.serious, f.end), reverse=True)),
@@ -161,8 +170,7 @@ def _choose_signal(counts: dict[str, _Count]) -> str | None:
 
 def _clean(
     count: _Count, checks: Checks, smooth: bool | Smoother
-) -> tuple[Array, Mask, Array, list[Finding]]:
-    """One count's `daily`, `known` and `reported`, and its findings."""
+) -> tuple[_Cleaned, list[Finding]]:
     published, stock, days = count.published, count.published.stock, checks.days
     reports, glitches = merge_glitches(count.reports)
     findings = [checks.glitch(*pair) for pair in glitches]
@@ -200,11 +208,8 @@ def _clean(
         findings.append(checks.stale(last, overdue=days - 1 - last > min(usual_wait, WEEK)))
 
     if is_weekly(count.reports):
-        return daily, known, share_evenly(drop_lost_days(count.reports, published), days), findings
-    reported = np.nan_to_num(published.new)
-    return (
-        daily,
-        known,
-        reported,
-        findings + checks.batches(reports) + checks.weekday_pattern(reported),
-    )
+        reported = share_evenly(drop_lost_days(count.reports, published), days)
+    else:
+        reported = np.nan_to_num(published.new)
+        findings += checks.batches(reports) + checks.weekday_pattern(reported)
+    return _Cleaned(daily, known, reported, published.totals), findings

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from modelcore.atomic import write_atomically
@@ -42,6 +43,12 @@ class DataFile:
     optional: bool = False
 
 
+class Stamp(NamedTuple):
+    path: Path
+    size: int
+    modified: int
+
+
 class DownloadError(DataUnavailableError):
     """A failed download; the message is the cause alone, such as "HTTP 404"."""
 
@@ -62,6 +69,15 @@ def local_copy(file: DataFile) -> Path | None:
     return next((path for path in candidates if path.is_file()), None)
 
 
+def stamp(file: DataFile) -> Stamp | None:
+    """Changes whenever the local copy does; None if there is no copy."""
+    path = local_copy(file)
+    if path is None:
+        return None
+    status = path.stat()
+    return Stamp(path, status.st_size, status.st_mtime_ns)
+
+
 def is_due(file: DataFile) -> bool:
     """Whether `ensure` would go to the network for this file."""
     if not can_download():
@@ -69,7 +85,7 @@ def is_due(file: DataFile) -> bool:
     copy = local_copy(file)
     if copy and not (file.live and _age(copy) > LIVE_SECONDS):
         return False
-    return recent_failure(file) is None
+    return _recent_failure(file) is None
 
 
 def ensure(file: DataFile, progress: Progress = silent) -> None:
@@ -96,7 +112,7 @@ def update(file: DataFile, progress: Progress = silent) -> None:
         marker.unlink(missing_ok=True)
 
 
-def recent_failure(file: DataFile) -> str | None:
+def _recent_failure(file: DataFile) -> str | None:
     """Why the file or its host failed a short while ago, in any process."""
     spare = file.optional or local_copy(file) is not None
     memory = SPARE_RETRY_SECONDS if spare else NEEDED_RETRY_SECONDS
@@ -133,7 +149,7 @@ def unavailable(file: DataFile) -> DataUnavailableError:
             f"{file.path} has not been downloaded, and WARDCAST_OFFLINE is set. For real data, "
             "unset it or point WARDCAST_DATA at a local copy; the region 'demo' needs neither."
         )
-    return _download_failed(file, recent_failure(file) or f"{_downloads()} cannot be written")
+    return _download_failed(file, _recent_failure(file) or f"{_downloads()} cannot be written")
 
 
 def fetch(url: str, progress: Progress = silent) -> bytes:

@@ -9,6 +9,10 @@ from modelcore.arrays import Array, Mask
 from modelcore.data.disease import Disease
 from modelcore.data.series import Phase, Series
 
+# The counts that can follow infections, best first.
+LEADING = ("cases", "admissions")
+SIGNALS = (*LEADING, "deaths")
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -61,7 +65,7 @@ class Observed:
     @property
     def signal(self) -> str:
         """The count that follows infections most closely, out of those in the data."""
-        return next(name for name in ("cases", "admissions", "deaths") if name in self.daily)
+        return next(name for name in SIGNALS if name in self.daily)
 
     def day_number(self, day: date) -> int:
         """The position of `day` in the arrays; negative before the first."""

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from modelcore.arrays import WEEK, Array, Indices, Mask
 
@@ -173,11 +172,12 @@ def _opening_span(days: Indices) -> int:
 
 
 def running_median(values: np.ndarray, size: int) -> np.ndarray:
-    """The median of the `size` values centred on each."""
+    """The median of the `size` values centred on each; `size` is odd."""
     half, last = size // 2, len(values) - 1
     # Mirrored at both ends, so that an odd first or last value is outvoted too.
     mirrored = np.abs(last - np.abs(last - np.abs(np.arange(-half, last + half + 1))))
-    return median_filter(values.take(mirrored, mode="clip"), size)[half:-half]
+    windows = np.arange(len(values))[:, None] + np.arange(size)
+    return np.sort(values.take(mirrored, mode="clip")[windows], axis=1)[:, half]
 
 
 def _typical_so_far(values: Array) -> Array:

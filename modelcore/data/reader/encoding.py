@@ -3,8 +3,6 @@
 import codecs
 import re
 
-import charset_normalizer
-
 from modelcore.data.reader.meanings import meaning_of
 from modelcore.errors import InputError
 from modelcore.options import shown
@@ -68,6 +66,9 @@ def _code_page(sample: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if sum(len(run) for run in runs if len(run) > 2) < sum(map(len, runs)) / 2:
         return "cp1252"
+    # Imported here so that the server starts without it.
+    import charset_normalizer
+
     foreign = b" ".join(dict.fromkeys(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample)[:-1] or runs))
     best = charset_normalizer.from_bytes(foreign, cp_isolation=_OTHER_SCRIPTS).best()
     return best.encoding if best else "cp1252"

@@ -5,8 +5,6 @@ import unicodedata
 from datetime import date, timedelta
 from functools import cache, lru_cache
 
-from babel.dates import get_day_names, get_month_names
-
 from modelcore.data.reader.meanings import plain_letters
 
 ORDERS = ("dmy", "mdy", "ymd")
@@ -47,6 +45,9 @@ Parts = tuple[tuple[str, ...], int | None]
 @cache
 def _names(languages: str) -> dict[str, int]:
     """Month names with their numbers, and weekdays with 0. A name for two months is left out."""
+    # Imported here so that the server starts without it.
+    from babel.dates import get_day_names, get_month_names
+
     months: dict[str, set[int]] = {"sept": {9}, "set": {9}, "mrz": {3}}
     weekdays = {}
     for language in languages.split():

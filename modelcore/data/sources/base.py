@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from modelcore.data.download import GZIP_MAGIC, DataFile, local_copy, unavailable
+from modelcore.data.download import GZIP_MAGIC, DataFile, Stamp, stamp, unavailable
 from modelcore.data.series import Series
 from modelcore.errors import DataUnavailableError
 
@@ -37,7 +37,8 @@ class Source:
 
     `ids` is a regular expression for its region ids, so that loading one reads no other
     source. `regions` may read only the small `index` files, and `load` the `files` too;
-    the catalogue downloads them first. `entry` is offered before anything is downloaded.
+    the catalogue downloads them first, and keeps the results until one of them changes.
+    `entry` is offered before anything is downloaded.
     """
 
     id: str
@@ -60,19 +61,16 @@ def reads(file: DataFile) -> Callable[[Callable[[Path], Parsed]], Callable[[], P
     """
 
     def decorate(parse: Callable[[Path], Parsed]) -> Callable[[], Parsed]:
-        latest: tuple[object, Parsed] | None = None
+        latest: tuple[Stamp, Parsed] | None = None
 
         @wraps(parse)
         def parsed() -> Parsed:
             nonlocal latest
-            path = local_copy(file)
-            if path is None:
+            now, known = stamp(file), latest
+            if now is None:
                 raise unavailable(file)
-            status = path.stat()
-            stamp = (path, status.st_size, status.st_mtime_ns)
-            known = latest
-            if known is None or known[0] != stamp:
-                known = latest = (stamp, _parse_or_explain(parse, path, file))
+            if known is None or known[0] != now:
+                known = latest = (now, _parse_or_explain(parse, now.path, file))
             return known[1]
 
         return parsed

@@ -77,7 +77,7 @@ def _region_rows(path: Path) -> pd.DataFrame:
 
 def _load(region: Region) -> Series:
     if region.id == ITALY.id:
-        counts = _nation_counts().copy()
+        counts = _nation_counts()
     else:
         table = _region_rows()
         rows = rows_of(table, table["codice_regione"] == _PLACES[region.id][0], region)

@@ -4,9 +4,9 @@ from itertools import pairwise
 import pandas as pd
 import pytest
 
-from modelcore.data import catalogue, sources
+from modelcore.data import catalogue, download, sources
 from modelcore.data.series import COLUMNS
-from modelcore.data.sources import base
+from modelcore.data.sources import india
 from modelcore.errors import InputError, UnknownNameError
 
 pytestmark = pytest.mark.usefixtures("real_data")
@@ -75,12 +75,20 @@ def test_series_keep_the_contract(source):
 
 def test_a_state_reads_only_its_own_source(monkeypatch):
     touched = set()
-    local_copy = base.local_copy
-    monkeypatch.setattr(base, "local_copy", lambda file: touched.add(file.path) or local_copy(file))
+    local_copy = download.local_copy
+    monkeypatch.setattr(download, "local_copy", lambda f: touched.add(f) or local_copy(f))
     catalogue.load("demo")
     assert not touched
     catalogue.load("IN-MH")
-    assert touched == {"india/states.csv", "india/states_meta.csv"}
+    assert touched == set(india.STATES.all_files)
+
+
+def test_changing_a_loaded_series_does_not_change_the_next():
+    digest = catalogue.load("Mumbai").digest
+    mine = catalogue.load("Mumbai")
+    mine.counts.iloc[:] = 0
+    mine.capacity.iloc[:] = 0
+    assert catalogue.load("Mumbai").digest == digest
 
 
 def on(region, day):
