@@ -31,6 +31,15 @@ def table(path: Path, rows: int, days: int = 1000) -> None:
             file.writelines(f"{day},R{region},{at * 7919 % 997}\n" for at, day in enumerate(dates))
 
 
+def stray_year(path: Path) -> None:
+    table(path, rows=limits.MAX_ROWS)
+    with path.open("r+b") as file:
+        file.seek(path.stat().st_size // 2)
+        file.readline()
+        file.seek(file.tell())
+        file.write(b"1971")
+
+
 def too_large(path: Path) -> None:
     with path.open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)
@@ -67,6 +76,7 @@ PAST_A_LIMIT: dict[str, Callable[[Path], None]] = {
     "600 MB in xlsx": partial(zip_bomb, member="xl/workbook.xml"),
     "5,000,001 rows": too_many_rows,
     "21 years in 4 million rows": partial(table, rows=4_000_000, days=7670),
+    "one stray year in 5 million": stray_year,
     "cell at XFD1048576": partial(far_cell, column=16_383),
     "cell at AZ1048576": partial(far_cell, column=51),
 }

@@ -4,32 +4,33 @@ from dataclasses import replace
 
 import pandas as pd
 
+from modelcore.data.reader.cadence import Spacing
 from modelcore.data.reader.mapping import LABELS, Mapping
-from modelcore.data.reader.meanings import words_of
+from modelcore.data.reader.meanings import is_scaled, words_of
 from modelcore.data.reader.questions import listed
 from modelcore.data.reader.reading import Reading
 from modelcore.data.reader.running import Shape, shape_of
-from modelcore.data.series import BEDS, COLUMNS, COUNTS, TOTALS, Cadence, Series
+from modelcore.data.series import BEDS, COLUMNS, COUNTS, TOTALS, Series
 from modelcore.errors import InputError
 from modelcore.options import shown
 
 
-def assemble(mapping: Mapping, cadence: Cadence, shift: int, default_name: str) -> Series:
+def assemble(mapping: Mapping, spacing: Spacing, default_name: str) -> Series:
     reading, options = mapping.figures.reading, mapping.figures.reading.options
     roles = {role: mapping.roles[role] for role in LABELS if role in mapping.roles}
     if options.population:
         roles.pop("population", None)
     frame = pd.DataFrame({role: mapping.figures.values(name) for role, name in roles.items()})
-    frame.index = (pd.DatetimeIndex(frame.index) + pd.Timedelta(days=shift)).as_unit("us")
+    frame.index = (pd.DatetimeIndex(frame.index) + pd.Timedelta(days=spacing.shift)).as_unit("us")
     frame = frame.rename_axis(index="date").sort_index()
     _describe(mapping, roles)
     _blank_impossible(frame, reading)
     _take_off_icu(frame, reading)
     counts = _counts(frame, reading)
     _check_forms(counts, reading)
-    _check_headers(mapping, roles, cadence)
+    _check_headers(mapping, roles, spacing)
     reading.say(
-        f"{len(counts):,} {cadence} rows from {counts.index[0]:%Y-%m-%d} "
+        f"{len(counts):,} {spacing.cadence} rows from {counts.index[0]:%Y-%m-%d} "
         f"to {counts.index[-1]:%Y-%m-%d}."
     )
     series = Series(
@@ -37,7 +38,7 @@ def assemble(mapping: Mapping, cadence: Cadence, shift: int, default_name: str) 
         name=options.name or reading.region or default_name,
         population=options.population or _population(frame),
         counts=counts,
-        cadence=cadence,
+        cadence=spacing.cadence,
         notes=tuple(reading.cautions),
         disease=options.disease,
     )
@@ -50,8 +51,8 @@ def _describe(mapping: Mapping, roles: dict[str, str]) -> None:
     reading.columns |= roles
     for role, name in roles.items():
         reading.say(f"{shown(name)} is read as {LABELS[role]}.")
-    if unused := mapping.unused():
-        reading.say(f"Not used: {listed(unused, 12)}.")
+    if left_out := mapping.left_out():
+        reading.say(f"Not used: {listed(left_out, 12)}.")
 
 
 def _blank_impossible(frame: pd.DataFrame, reading: Reading) -> None:
@@ -104,11 +105,13 @@ def _check_forms(counts: pd.DataFrame, reading: Reading) -> None:
         reading.caution("Some figures have fractions. Check that they are counts, not rates.")
 
 
-def _check_headers(mapping: Mapping, roles: dict[str, str], cadence: Cadence) -> None:
+def _check_headers(mapping: Mapping, roles: dict[str, str], spacing: Spacing) -> None:
     figures = mapping.figures
     names = [part for name in roles.values() for part in figures.names_in(name)]
-    if cadence == "weekly" and any("daily" in words_of(name) for name in names):
+    if spacing.rows_are_weeks and any("daily" in words_of(name) for name in names):
         figures.reading.caution("A header says daily, but each figure is read as a week's total.")
+    for name in filter(is_scaled, names):
+        figures.reading.caution(f"{shown(name)} is read as it stands, and not multiplied up.")
     for disease in ("influenza", "rsv"):
         named = any(figures.meaning(name).has(disease) for name in names)
         if named and figures.reading.options.disease.startswith("covid"):

@@ -1,5 +1,7 @@
 """Tells daily rows from weekly ones, and dates each week by its last day."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from modelcore.data.reader.dating import DatedRows
@@ -10,11 +12,19 @@ from modelcore.data.series import Cadence
 from modelcore.errors import InputError
 from modelcore.options import shown
 
-_MONDAY, _SATURDAY = 0, 5
+_MONDAY, _SATURDAY, _SUNDAY = 0, 5, 6
 
 
-def find_cadence(rows: DatedRows, reading: Reading) -> tuple[Cadence, int]:
-    """The cadence, and the days to add to each date."""
+@dataclass(frozen=True)
+class Spacing:
+    cadence: Cadence
+    # Also true of a daily series whose rows are weeks, a few of them dated a day off.
+    rows_are_weeks: bool = False
+    # The days to add to each date.
+    shift: int = 0
+
+
+def find_spacing(rows: DatedRows, reading: Reading) -> Spacing:
     days, given = np.unique(rows.days), reading.options.cadence
     gaps = np.diff(days).astype(int)
     if len(gaps) > 1 and gaps.min() >= 28 and given is None:
@@ -31,13 +41,13 @@ def find_cadence(rows: DatedRows, reading: Reading) -> tuple[Cadence, int]:
         )
     of_weeks = rows.week_ends or meaning_of(rows.header).has("week")
     if given == "weekly" or (given is None and on_one_weekday and (7 in gaps or of_weeks)):
-        return "weekly", _days_to_week_end(rows, reading)
+        return Spacing("weekly", True, _days_to_week_end(rows, reading))
     if given is None and len(gaps) and np.median(gaps) == 7:
         reading.caution(
             "Most rows are a week apart, but not all: each covers the days since the last."
         )
-        return "daily", _days_to_week_end(rows, reading)
-    return "daily", 0
+        return Spacing("daily", True, _days_to_week_end(rows, reading))
+    return Spacing("daily")
 
 
 def _days_to_week_end(rows: DatedRows, reading: Reading) -> int:
@@ -56,13 +66,23 @@ def _week_date(rows: DatedRows) -> str:
         return "end"
     if meaning.has("start") or words_of(rows.header) == ["week", "of"]:
         return "start"
-    # No calendar in common use ends its weeks on Monday, or starts them on Saturday.
-    if not meaning.has("week") or first.weekday() == _SATURDAY:
+    if meaning.has("week"):
+        # No calendar in common use ends its weeks on Monday, or starts them on Saturday.
+        if certain := {_MONDAY: "start", _SATURDAY: "end"}.get(first.weekday()):
+            return certain
+    elif first.weekday() not in _opening_weekdays(rows):
         return "end"
-    if first.weekday() == _MONDAY:
-        return "start"
     raise AmbiguousFileError(
         f"Is {first} in {shown(rows.header)} the first or the last day of its week?",
         "week_date",
         [Choice("start", "the first day"), Choice("end", "the last day")],
     )
+
+
+def _opening_weekdays(rows: DatedRows) -> set[int]:
+    """The weekday on which the weeks start, for each column that numbers them."""
+    return {
+        _SUNDAY if meaning.has("epidemiological") else _MONDAY
+        for meaning in map(meaning_of, rows.table.headers)
+        if meaning.is_time and meaning.has("week") and not meaning.has("day")
+    }

@@ -8,7 +8,7 @@ import pandas as pd
 
 from modelcore.arrays import Array
 from modelcore.data.reader.dating import DatedRows
-from modelcore.data.reader.meanings import meaning_of
+from modelcore.data.reader.meanings import meaning_of, words_of
 from modelcore.data.reader.numbers import holds_numbers, is_missing
 from modelcore.data.reader.options import EVERYTHING
 from modelcore.data.reader.questions import AmbiguousFileError, Choice, listed
@@ -46,7 +46,9 @@ def _labels_rows(rows: DatedRows, header: str) -> bool:
     if not holds_numbers(rows.table, header):
         return not all(map(is_missing, rows.table.sample(header)))
     meaning = meaning_of(header)
-    return not meaning.quantity and bool(meaning.extra) and rows.holds_codes(header)
+    # A city numbers its wards.
+    may_be_codes = words_of(header) == ["ward"] or (not meaning.quantity and bool(meaning.extra))
+    return may_be_codes and rows.holds_codes(header)
 
 
 def _split(

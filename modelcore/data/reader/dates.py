@@ -38,8 +38,13 @@ def parse_dates(texts: list[str], header: Meaning, options: ReadOptions) -> Date
     if any(day and day.year == spellings.NO_YEAR for day in days):
         days = _with_years(days, options.year)
     days = [day or spellings.numeric_day(text) for day, text in zip(days, texts, strict=True)]
-    ranges = all(spellings.is_range(text) for text, day in zip(texts, days, strict=True) if day)
-    return Dates(np.array(days, "datetime64[D]"), order, week_ends=ranges)
+    dated = [at for at, day in enumerate(days) if day]
+    ranges = {at for at in dated if spellings.is_range(texts[at])}
+    found = np.array(days, "datetime64[D]")
+    if 0 < len(ranges) < len(dated) / 2 and (earliest := dated[found[dated].argmin()]) in ranges:
+        # Before single days, a range is an opening balance, which must not pass for one day's.
+        found[earliest] = np.datetime64("NaT")
+    return Dates(found, order, week_ends=len(ranges) == len(dated))
 
 
 def _settle_order(

@@ -208,6 +208,11 @@ def _check_span(rows: DatedRows) -> None:
         )
 
 
+def _numbers_the_columns(cells: list[str]) -> bool:
+    """Official tables put (1), (2), (3) below the header."""
+    return all(cell.strip("()") == str(number) for number, cell in enumerate(cells, 1))
+
+
 def _check_undated(rows: DatedRows, undated: NDArray[np.bool_]) -> None:
     """Refuses a row that looks like a day's figures, since dropping it would hide them."""
     table = rows.table
@@ -216,6 +221,8 @@ def _check_undated(rows: DatedRows, undated: NDArray[np.bool_]) -> None:
     places = np.flatnonzero(undated)
     for at in places[~pd.DataFrame(table.codes[places]).duplicated().to_numpy()]:
         cells = table.texts[table.codes[at]].tolist()
+        if _numbers_the_columns(cells):
+            continue
         text = cells.pop(column)
         if not any(map(is_number, cells)):
             names = {folded(cell) for cell in cells if meaning_of(cell).quantity}

@@ -74,7 +74,11 @@ class Figures:
 
 
 def gather(rows: DatedRows, parts: list[str], whole_file: Table, reading: Reading) -> Figures:
-    sources = {header: Source(rows, header, meaning_of(header)) for header in rows.other_headers}
+    sources = {
+        header: Source(rows, header, meaning_of(header))
+        for header in rows.other_headers
+        if not find_name(header, list(reading.options.where))
+    }
     numeric = [header for header in sources if holds_numbers(rows.table, header)]
     if measure := _measure_header(rows, numeric):
         sources = _unstack(rows, measure, numeric, reading) | {

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
 from modelcore.data.reader.limits import check_shape
-from modelcore.data.reader.meanings import meaning_of
+from modelcore.data.reader.meanings import is_scaled, meaning_of
 from modelcore.data.reader.numbers import is_missing, is_number
 from modelcore.data.reader.spellings import looks_like_date, numeric_day
 from modelcore.data.reader.table import BLANK, Table
@@ -15,6 +16,8 @@ from modelcore.options import shown
 
 _ROWS_SEARCHED = 60
 _COLUMNS_SEARCHED = 80
+_HEADER_ROWS = 3
+_NO_ROWS = "The file has a header but no rows below it. Add a row for each date."
 _NO_HEADER = "The file has no header row. Add one that names each column, such as date,cases."
 
 
@@ -22,14 +25,17 @@ def find_table(sheet: Table) -> Table:
     """The rows below the header, with a distinct name for each column that has anything in it."""
     top = [row[:_COLUMNS_SEARCHED] for row in sheet.top(_ROWS_SEARCHED)]
     across = _row_of_dates(top)
-    if across is not None:
-        return _melt(_below(sheet, across, sheet.top(across + 1)[-1]))
+    table = _dates_down(sheet, top) if across is None else _dates_across(sheet, across)
+    if not len(table):
+        raise InputError(_NO_ROWS)
+    return table
+
+
+def _dates_down(sheet: Table, top: list[list[str]]) -> Table:
     at = max(range(len(top)), key=lambda at: _header_score(top, at), default=None)
     if at is None or _header_score(top, at) <= 0:
         raise InputError(_NO_HEADER)
-    if at + 1 == len(sheet):
-        raise InputError("The file has a header but no rows below it. Add a row for each date.")
-    return _below(sheet, *_joined_header(sheet.top(at + 2), at))
+    return _below(sheet, *_joined_header(sheet.top(at + _HEADER_ROWS), at))
 
 
 def _labels(row: list[str]) -> set[str]:
@@ -48,29 +54,48 @@ def _header_score(top: list[list[str]], at: int) -> int:
     return len(labels) and len(labels) + 3 * known + 4 * figures_follow
 
 
+def _only_labels(row: list[str]) -> bool:
+    return not any(is_number(cell) or looks_like_date(cell) for cell in row)
+
+
 def _joined_header(rows: list[list[str]], at: int) -> tuple[int, list[str]]:
     """The header's last row, and its names. Groups may stand above it, and units below."""
+    first, last, names = at, at, rows[at]
+    for below in takewhile(lambda row: _only_labels(row) and any(row[1:]), rows[at + 1 :]):
+        last += 1
+        if "" not in names[1:] and not _has_repeats(names):
+            names = list(map(_with_unit, names, below))
+            break
+        names = below
+        for groups in reversed(rows[at:last]):
+            names = _under_groups(groups, names)
+    while first and last - first + 1 < _HEADER_ROWS and _are_groups(rows[first - 1], names):
+        first -= 1
+        names = _under_groups(rows[first], names)
+    return last, names
 
-    def only_labels(row: list[str]) -> bool:
-        return not any(is_number(cell) or looks_like_date(cell) for cell in row)
 
-    header, below = rows[at], rows[at + 1]
-    if only_labels(below) and len([cell for cell in below[1:] if cell]) > 0:
-        if "" in header[1:] or _has_repeats(header):
-            return at + 1, _under_groups(header, below)
-        # Of units, only those that change the meaning matter: per 100,000 or cumulative.
-        units = [unit if meaning_of(unit).has("derived", "cumulative") else "" for unit in below]
-        return at + 1, [f"{name} {unit}".strip() for name, unit in zip(header, units, strict=True)]
-    above = rows[at - 1] if at else []
-    if any(above[1:]) and only_labels(above):
-        telling = len(set(above)) > 1 and any(
-            meaning_of(group).has("derived", "cumulative") and not meaning_of(group).extra
-            for group in above
-        )
-        counted = any(meaning_of(name).quantity for name in header)
-        if _has_repeats(header) or telling or (not counted and len(_labels(above)) > 1):
-            return at, _under_groups(above, header)
-    return at, header
+def _with_unit(name: str, unit: str) -> str:
+    """Of units, only those that change the meaning matter: per 100,000, cumulative, in lakhs."""
+    matters = meaning_of(unit).has("derived", "cumulative") or is_scaled(unit)
+    return f"{name} {unit}".strip() if matters else name
+
+
+def _are_groups(above: list[str], names: list[str]) -> bool:
+    """Whether the row above the names belongs to the header, and is no title."""
+    if not (any(above[1:]) and _only_labels(above)):
+        return False
+    telling = len(set(above)) > 1 and any(
+        meaning_of(group).has("derived", "cumulative") and not meaning_of(group).extra
+        for group in above
+    )
+    heads_the_dates = any(
+        name in (group, "") and meaning_of(group).is_time
+        for group, name in zip(above, names, strict=True)
+    )
+    counted = any(meaning_of(name).quantity for name in names)
+    needed = heads_the_dates or not counted
+    return _has_repeats(names) or telling or (needed and len(_labels(above)) > 1)
 
 
 def _has_repeats(row: list[str]) -> bool:
@@ -125,25 +150,45 @@ def _row_of_dates(top: list[list[str]]) -> int | None:
     return at if len(dates) > max(2, dated.sum(axis=0).max()) and at + 1 < len(top) else None
 
 
-def _melt(table: Table) -> Table:
-    """One row for each of the table's figures, under the headers `date` and `value`."""
+def _dates_across(sheet: Table, at: int) -> Table:
+    """Each date may head several columns, which the next row names: Cases, Deaths."""
+    names, below = sheet.top(at + 2)[-2:]
+    under_dates = [cell for name, cell in zip(names, below, strict=True) if _heads_a_date(name)]
+    measured = bool(_labels(under_dates)) and _only_labels(below)
+    if measured:
+        first = next(column for column, name in enumerate(names) if _heads_a_date(name))
+        for column, label in enumerate(below):
+            if label and not names[column]:
+                names[column] = label if column < first else names[column - 1]
+    return _melt(_below(sheet, at, names), measured)
+
+
+def _melt(table: Table, measured: bool) -> Table:
+    """One row for each of the table's figures, under the headers `date` and `value`.
+
+    If `measured`, the table's first row says what each column counts, and becomes `measure`.
+    """
     dated = np.array([_heads_a_date(header.partition(" #")[0]) for header in table.headers])
     first, last = np.flatnonzero(dated)[[0, -1]]
     # A mistyped date among the others stays, to be refused by name; totals on the right go.
     dates = [name.partition(" #")[0].removeprefix("X") for name in table.headers[first : last + 1]]
+    of_each_column = {"date": len(table.texts) + np.arange(len(dates), dtype=np.int32)}
+    if measured:
+        of_each_column["measure"] = table.codes[0, first : last + 1]
+        table = table.take(slice(1, None))
     table = table.take((table.codes[:, first : last + 1] != BLANK).any(axis=1))
-    check_shape(len(table) * len(dates), first + 2)
+    check_shape(len(table) * len(dates), first + len(of_each_column) + 1)
     codes = np.column_stack(
         [
             np.repeat(table.codes[:, :first], len(dates), axis=0),
-            np.tile(len(table.texts) + np.arange(len(dates), dtype=np.int32), len(table)),
+            *(np.tile(codes, len(table)) for codes in of_each_column.values()),
             table.codes[:, first : last + 1].ravel(),
         ]
     )
     labels = ["row" if meaning_of(name).is_time else name for name in table.headers[:first]]
     return replace(
         table,
-        headers=(*labels, "date", "value"),
+        headers=(*labels, *of_each_column, "value"),
         codes=codes,
         texts=np.concatenate([table.texts, np.array(dates, dtype=object)]),
         rows=np.repeat(table.rows, len(dates)),

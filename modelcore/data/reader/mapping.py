@@ -57,8 +57,21 @@ class Mapping:
     def settled(self, *roles: str) -> bool:
         return any(role in self.roles or role in self.given for role in roles)
 
+    def _used(self) -> set[str]:
+        return {part for name in self.roles.values() for part in self.figures.names_in(name)}
+
+    def left_out(self) -> list[str]:
+        """Every column without a role that has numbers, or whose header promises them."""
+        figures, used = self.figures, self._used()
+        return [
+            name
+            for name in figures.sources
+            if name not in used and (figures.meaning(name).quantity or figures.has_numbers(name))
+        ]
+
     def unused(self, quantity: str | None = None) -> list[str]:
-        used = {part for name in self.roles.values() for part in self.figures.names_in(name)}
+        """The columns that could still take a role."""
+        used = self._used()
         return [
             name
             for name in self._usable

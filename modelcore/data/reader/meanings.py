@@ -13,6 +13,8 @@ _TIMES = {"date", "day", "week", "month", "year"}
 _QUALIFIERS = {"region", "age", "sex", "oxygen", "general", "code", "name", "month", "year"}
 _LONGEST_PHRASE = 3
 _LONGEST_HEADER = 200
+_FOOTNOTE_MARK = re.compile(r"[⁰¹²³⁴-⁹]|\[(?:note ?)?\d\d?\]", re.IGNORECASE)
+_SCALE = re.compile(r"thousand|lakh|crore|million|\b000", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,19 @@ def plain_letters(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
 
 
+def unmarked(text: str) -> str:
+    """Without footnote marks. Normalising first would turn 7¹ into 71."""
+    return _FOOTNOTE_MARK.sub(" ", text).strip("*†‡# ")
+
+
+def is_scaled(text: str) -> bool:
+    """Whether a header gives its figures in thousands or the like."""
+    return bool(_SCALE.search(text))
+
+
 def words_of(text: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST_HEADER]).replace("%", " percent ")
+    bare = unmarked(text[:_LONGEST_HEADER]).replace("%", " percent ")
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)
     # The range keeps the vowel signs of Indian scripts, which are not word characters.
     return re.findall(r"(?:[^\W_]|[\u0900-\u0dff])+", plain_letters(spaced))
 

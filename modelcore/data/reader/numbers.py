@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from modelcore.arrays import Array
-from modelcore.data.reader.meanings import meaning_of, plain_letters
+from modelcore.data.reader.meanings import meaning_of, plain_letters, unmarked
 from modelcore.data.reader.questions import AmbiguousFileError, Choice
 from modelcore.data.reader.table import Table
 from modelcore.errors import InputError
@@ -48,7 +48,7 @@ def holds_numbers(table: Table, header: str) -> bool:
 def _value(text: str, mark: str) -> float | None:
     if text.isdecimal():
         return float(text)
-    bare = unicodedata.normalize("NFKC", text[:60]).casefold().strip("*†‡ ")
+    bare = unicodedata.normalize("NFKC", unmarked(text[:60])).casefold().strip()
     bare = bare.replace("−", "-").replace("–", "-").replace("’", "'")
     if bare == "nil":
         return 0.0

@@ -5,7 +5,7 @@ import unicodedata
 from datetime import date, timedelta
 from functools import cache, lru_cache
 
-from modelcore.data.reader.meanings import plain_letters
+from modelcore.data.reader.meanings import meaning_of, plain_letters, unmarked
 
 ORDERS = ("dmy", "mdy", "ymd")
 # Stands for the year of a date that has none; it is a leap year, so that 29 February exists.
@@ -15,27 +15,12 @@ _LANGUAGES = "es pt fr de it nl pl tr id ru sv da nb ro el hi"
 _TIME = re.compile(
     r"(?:(?<=\d)t|[ ,]+)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?)?"
     r" ?(?:z|utc|gmt|[a-z]{1,3}t)? ?(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"|[ ,]+\(?\d\d?(?:[:.]\d\d)? ?[ap]\.?m\.?\)?$"
 )
+_WEEK_ENDING = re.compile(r"(?:w[/.]e\.?|week (?:ending|ended|to))(?: on)?:? ")
 _RANGE = re.compile(r" (?:-|to|bis|al?|au) | ?[–—] ?")
 _WEEK = re.compile(r"(?:w|wk|kw|week|se?|semana|semaine) ?-?(\d\d?)(?!\d)")
-_IGNORED = {
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "er",
-    "o",
-    "de",
-    "del",
-    "of",
-    "г",
-    "年",
-    "月",
-    "日",
-    "년",
-    "월",
-    "일",
-}
+_IGNORED = re.compile(r"st|nd|rd|th|er|o|del?|of|г|[年月日년월일]")
 _SERIAL_ZERO = date(1899, 12, 30)
 
 # A date's numbers as written, and its month if that is a word.
@@ -65,7 +50,7 @@ def _named(word: str) -> int | None:
 
 
 def _bare(text: str) -> str:
-    return _TIME.sub("", plain_letters(unicodedata.normalize("NFKC", text)).strip("*† "))
+    return _TIME.sub("", plain_letters(unicodedata.normalize("NFKC", unmarked(text))).strip())
 
 
 @lru_cache(maxsize=16_384)
@@ -73,27 +58,50 @@ def date_parts(text: str) -> Parts | None:
     """None if the text is no calendar date. Of a range of days, the last is taken."""
     if not 3 <= len(text) <= 60:
         return None
-    pieces = _RANGE.split(_bare(text))
-    bare = pieces[-1] if len(pieces) == 2 else " ".join(pieces)
+    bare = _bare(text)
+    return _end_of_range(bare) or _parts(re.sub("[–—]", "-", bare))
+
+
+def is_range(text: str) -> bool:
+    return _end_of_range(_bare(text)) is not None
+
+
+def _end_of_range(bare: str) -> Parts | None:
+    """The last day of 4/1/21 to 10/1/21, 4-10 Jan, Jan 4-10 or w/e 10 Jan."""
+    if prefix := _WEEK_ENDING.match(bare):
+        return _parts(bare[prefix.end() :])
+    sides = _RANGE.split(bare)
+    if len(sides) == 1 and not re.match(r"\d+-\D", bare):
+        sides = bare.split("-")
+    if len(sides) != 2:
+        return None
+    first, last = sides
+    # "Up to 4 March" and "Total 1 to 4 March" sum up other rows.
+    if not re.search(r"\d", first) or meaning_of(first).has(
+        "total", "all", "cumulative", "derived"
+    ):
+        return None
+    month = first.split()[0].strip(".")
+    if re.fullmatch(r"\d\d?(?:,? \d{4})?", last) and month.isalpha() and _named(month):
+        last = f"{month} {last}"
+    return _parts(last)
+
+
+def _parts(bare: str) -> Parts | None:
     numbers = tuple(re.findall(r"\d+", bare))
     if not 1 <= len(numbers) <= 3 or max(map(len, numbers)) > 4 or re.search("[%<>+:]", bare):
         return None
-    words = [word for word in re.findall(r"[^\d\s,./'()-]+", bare) if word not in _IGNORED]
+    words = [word for word in re.findall(r"[^\d\s,./'()-]+", bare) if not _IGNORED.fullmatch(word)]
     named = [_named(word) for word in words]
     if None in named:
         return None
     months = [number for number in named if number]
     if months:
-        return (
-            (numbers, months[-1]) if len(numbers) < 3 and len(min(numbers, key=len)) < 3 else None
-        )
+        has_a_day = len(numbers) < 3 and min(map(len, numbers)) < 3
+        return (numbers, months[-1]) if has_a_day else None
     if len(numbers) == 3 and len(numbers[1]) < 3:
         return numbers, None
     return (numbers, None) if re.fullmatch(r"\d\d?[-/.]\d\d?\.?", bare) else None
-
-
-def is_range(text: str) -> bool:
-    return len(_RANGE.split(_bare(text))) == 2
 
 
 def calendar_day(parts: Parts, order: str) -> date | None:

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from modelcore.data.reader.assemble import assemble
 from modelcore.data.reader.beds import map_beds
-from modelcore.data.reader.cadence import find_cadence
+from modelcore.data.reader.cadence import find_spacing
 from modelcore.data.reader.dating import date_headers, date_rows
+from modelcore.data.reader.excerpt import excerpt
 from modelcore.data.reader.figures import gather
 from modelcore.data.reader.layout import find_table
 from modelcore.data.reader.limits import MEGABYTE, TooLargeError
@@ -17,7 +18,7 @@ from modelcore.data.reader.questions import AmbiguousFileError, Choice
 from modelcore.data.reader.reading import Reading
 from modelcore.data.reader.regions import keep_region, keep_where
 from modelcore.data.reader.table import Table, find_name, require_name
-from modelcore.data.reader.text import both_ends, read_text
+from modelcore.data.reader.text import read_text
 from modelcore.data.reader.unpack import is_workbook, read_bytes, unpack
 from modelcore.data.reader.workbook import read_sheets
 from modelcore.data.series import Series
@@ -54,30 +55,30 @@ def _read(content: bytes, default_name: str, reading: Reading) -> Series:
     rows, parts = keep_region(keep_where(date_rows(table, reading), reading), reading)
     figures = gather(rows, parts, table, reading)
     reading.headers = list(dict.fromkeys([*table.headers, *figures.sources]))
-    cadence, shift = find_cadence(rows, reading)
-    mapping = Mapping(figures, weekly=cadence == "weekly")
+    spacing = find_spacing(rows, reading)
+    mapping = Mapping(figures, weekly=spacing.rows_are_weeks)
     try:
         map_counts(mapping)
         map_beds(mapping)
         require_counts(mapping)
     finally:
         reading.columns |= mapping.roles
-    return assemble(mapping, cadence, shift, default_name or "My data")
+    return assemble(mapping, spacing, default_name or "My data")
 
 
 def _open(content: bytes, reading: Reading) -> Table:
     if is_workbook(content):
         return _choose_sheet(read_sheets(content), reading)
     if len(content) > MEGABYTE:
-        _check_ends(content, reading.options)
+        _check_span_early(content, reading.options)
     return find_table(read_text(content, reading))
 
 
-def _check_ends(content: bytes, options: ReadOptions) -> None:
-    """Too many years show in the first and last rows, long before the rest are split."""
+def _check_span_early(content: bytes, options: ReadOptions) -> None:
+    """Too many years show in a few of the rows, long before the rest are split."""
     trial = Reading(options)
     try:
-        date_rows(find_table(read_text(both_ends(content), trial)), trial)
+        date_rows(find_table(read_text(excerpt(content), trial)), trial)
     except TooLargeError:
         raise
     except InputError:

@@ -53,13 +53,6 @@ def read_text(content: bytes, reading: Reading) -> Table:
     return replace(table, separator=separator)
 
 
-def both_ends(content: bytes) -> bytes:
-    """The first and last lines of a long text."""
-    head = content.rfind(b"\n", 0, _SAMPLE_CHARACTERS)
-    tail = content.find(b"\n", len(content) - _SAMPLE_CHARACTERS)
-    return content[:head] + content[tail:] if 0 < head < tail else b""
-
-
 def _refuse_other_formats(sample: str) -> None:
     if not sample.strip():
         raise InputError("The file is empty. It needs a header row and a row for each date.")

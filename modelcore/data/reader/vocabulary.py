@@ -10,10 +10,10 @@ WORDS = {
         случаев заболевших заражений 病例 确诊 確診 感染者 陽性者 확진자 मामले""",
     "confirmed": """confirmed positive positives infected confirmados confirmadas positivos
         positivi confermati confirmés positifs bestätigt bestätigte positief konfirmasi positif""",
-    "deaths": """death deaths deceased dead died fatalities fatality óbitos mortes muertes muertos
-        fallecidos fallecimientos defunciones decesos deceduti decessi morti décès décédés
-        todesfälle todesfall tote verstorbene gestorben overleden sterfgevallen zgony vefat ölüm
-        meninggal kematian смерти смертей умерло умерших 死亡 死亡者 사망자 मृत्यु मौतें""",
+    "deaths": """death deaths deceased dead died expired fatalities fatality óbitos mortes muertes
+        muertos fallecidos fallecimientos defunciones decesos deceduti decessi morti décès
+        décédés todesfälle todesfall tote verstorbene gestorben overleden sterfgevallen zgony vefat
+        ölüm meninggal kematian смерти смертей умерло умерших 死亡 死亡者 사망자 मृत्यु मौतें""",
     "recovered": """recovered recoveries recovery cured recuperados curados guariti dimessi_guariti
         cured_discharged cured_discharged_migrated guéris genesen genesene hersteld ozdrowieńcy
         iyileşen sembuh выздоровело выздоровевших 治愈""",
@@ -24,7 +24,8 @@ WORDS = {
     "hospital": """hospital hospitals hosp hospitalized hospitalised hospitalization
         hospitalizations hospitalisation hospitalisations hospitalizados hospitalizaciones
         hospitalizações internações internados ospedalizzati ricoverati ricoveri hospitalisés
-        hospitalisiert hospitalisierte hospitalisierungen krankenhaus ziekenhuis 入院""",
+        hospitalisiert hospitalisierte hospitalisierungen krankenhaus ziekenhuis 入院
+        admitted_in_hospital""",
     "ward": """ward wards non_icu nonicu ricoverati_con_sintomi enfermaria planta normalstation
         area_medica verpleegafdeling""",
     "icu": """icu itu uci uti intensive_care intensive_care_unit critical_care terapia_intensiva
@@ -36,14 +37,15 @@ WORDS = {
     # In what form.
     "new": """new daily today increase incident inc nuevos nuevas novos novas nuovi nouveaux
         nouvelles neu neue nieuw nieuwe nowe yeni baru diarios diarias täglich giornalieri
-        per_day 24h 24_hours 24_hrs last_24_hours past_24_hours
+        per_day 24h 24_hours 24_hrs last_24_hours past_24_hours fresh during_the_day
         новые новых 新增 新規 신규 नए""",
     "cumulative": """cum cumul cumulative cumulated accumulated running to_date till_date so_far
+        up_to_date upto_date progressive
         acumulados acumulado acumuladas acum cumulés cumulativi cumulati kumuliert kumulativ
         kumulierte kum cumulatief kumulatif 累计 累計 累積 누적""",
     "total": """total totals tot sum totale totali totales totais totaux gesamt summe insgesamt
         totaal toplam razem всего итого 合计 合計 कुल""",
-    "weekly": "weekly per_week semanal semanales hebdomadaire wöchentlich settimanali",
+    "weekly": "weekly per_week this_week semanal semanales hebdomadaire wöchentlich settimanali",
     "current": """current currently now occupied occupancy use census inpatient inpatients
         in_hospital ocupadas ocupados ocupación actuales occupati attuali attualmente occupés
         actuellement aktuell aktuelle belegt belegte belegung bezet""",
@@ -64,7 +66,7 @@ WORDS = {
     "general": "general normal",
     # When.
     "date": """date dates dt datum fecha data tarih tanggal дата 日期 日付 날짜 दिनांक तारीख
-        timestamp datetime time period as_of updated meldedatum""",
+        timestamp datetime time period as_of as_on updated meldedatum""",
     "day": "day dia jour tag giorno dag",
     "week": "week weeks wk semana semaine woche kw kalenderwoche meldewoche settimana неделя",
     "epidemiological": "epi mmwr epidemiological epidemiológica",
@@ -79,7 +81,7 @@ WORDS = {
         jurisdiction continent admin2 estado regiao regione provincia país paese pays
         département departamento municipio comuna comune commune comunidad ccaa uf bundesland land
         landkreis kreis kanton gemeente provincie województwo provinsi регион область 地区 省份
-        都道府県 지역 राज्य जिला""",
+        都道府県 지역 राज्य जिला ward_no ward_number""",
     "code": "code id iso iso2 iso3 fips geo codice código abbreviation",
     "name": "name nombre nome nom denominazione naam",
     "age": "age ages edad idade età alter altersgruppe faixa_etária leeftijd возраст",
@@ -92,6 +94,7 @@ WORDS = {
     "rsv": "rsv",
     "filler": """number numbers num no nr n nb of the in on and at by count counts value values
         reported report rep recorded notified registered lab laboratory ut individuals done
-        performed conducted de del di da des du en em número numero nombre_de anzahl zahl aantal
+        performed conducted found detected occurred
+        de del di da des du en em número numero nombre_de anzahl zahl aantal
         valor valore valeur wert jumlah sayısı liczba число 数 人数""",
 }

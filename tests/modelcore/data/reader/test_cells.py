@@ -39,6 +39,9 @@ def days(series):
         ("2021年3月12日", "2021年3月13日"),
         ("2021-03-12T23:30:00+05:30", "2021-03-13 00:00:00.000Z"),
         ("3/12/2021 5:00 PM", "3/13/2021 12:00:00 AM"),
+        ("12/03/2021 (8 AM)", "13/03/2021 8.30 p.m."),
+        ("12/03/21¹", "13/03/21 [2]"),
+        ("12–03–2021", "13 - 03 - 2021"),
     ],
 )
 def test_date_spellings(read, dates):
@@ -77,6 +80,11 @@ def test_dates_in_three_columns(read):
         ("week", ["2020-12-28", "2021-01-04"], "2021-01-03"),
         ("week_start;week_end", ["2020-12-28;2021-01-03", "2021-01-04;2021-01-10"], "2021-01-03"),
         ("week", ["28 Dec 2020 - 3 Jan 2021", "4 Jan 2021 - 10 Jan 2021"], "2021-01-03"),
+        ("week", ["28 Dec-3 Jan 2021", "4-10 Jan 2021"], "2021-01-03"),
+        ("week", ["Dec 28-Jan 3, 2021", "Jan 4 - 10, 2021"], "2021-01-03"),
+        ("week", ["07/01/2021-13/01/2021", "14/01/2021-20/01/2021"], "2021-01-13"),
+        ("week", ["w/e 3 Jan 2021", "Week ending 10 Jan 2021"], "2021-01-03"),
+        ("week;date", ["53;2021-01-03", "1;2021-01-10"], "2021-01-03"),
     ],
 )
 def test_a_week_is_dated_by_its_last_day(read, header, dates, first):
@@ -84,10 +92,17 @@ def test_a_week_is_dated_by_its_last_day(read, header, dates, first):
     assert (series.cadence, days(series)[0], len(series.counts)) == ("weekly", first, 2)
 
 
-def test_a_sunday_may_start_or_end_a_week(read, ask):
-    text = dated(["2021-01-03", "2021-01-10"], "week")
-    assert ask(text).option == "week_date"
-    assert days(read(text, week_date="start"))[0] == "2021-01-09"
+@pytest.mark.parametrize(
+    ("header", "dates", "first"),
+    [
+        ("week", ["2021-01-03", "2021-01-10"], "2021-01-09"),
+        ("week;date", ["1;2021-01-04", "2;2021-01-11"], "2021-01-10"),
+        ("epi week;date", ["1;2021-01-03", "2;2021-01-10"], "2021-01-09"),
+    ],
+)
+def test_a_date_that_may_start_or_end_a_week(read, ask, header, dates, first):
+    assert ask(dated(dates, header)).option == "week_date"
+    assert days(read(dated(dates, header), week_date="start"))[0] == first
 
 
 @pytest.mark.parametrize(
@@ -99,6 +114,8 @@ def test_a_sunday_may_start_or_end_a_week(read, ask):
         (["13/02/2021", "14/02/2021", "02/15/2021"], "Row 4"),
         (["2021-11-03", "2021-12-03", "13/03/2021", "14/03/2021"], "swapped"),
         (["2021-01-31", "2021-02-28", "2021-03-31"], "month or more"),
+        (["Up to 26 Feb 2021", "27 Feb 2021", "28 Feb 2021"], "Row 2"),
+        (["1 Jan to 26 Feb 2021", "27 Feb 2021", "28 Feb 2021"], "Row 2"),
     ],
 )
 def test_bad_dates_are_refused(read, dates, message):
@@ -116,6 +133,7 @@ def test_bad_dates_are_refused(read, dates, message):
         (["1.234", "987"], [1234, 987]),
         (["1.234", "0.5"], [1.234, 0.5]),
         (["12.0", "1.1e1", "7*", "nil", "(2)", "−3"], [12, 11, 7, 0, -2, -3]),
+        (["9¹", "7 [2]", "8#", "†3"], [9, 7, 8, 3]),
         (["5", "-", "n/a", "<5", "", "#N/A", "0"], [5, *[np.nan] * 5, 0]),
         (["5", "-999", "-999", "2"], [5, np.nan, np.nan, 2]),
     ],
@@ -134,7 +152,7 @@ def test_thousands_that_a_spreadsheet_took_for_decimals_are_asked_about(ask):
     assert ask(counted(["870", "960", "1.02", "1.234", "990"])).option == "decimal"
 
 
-@pytest.mark.parametrize("cell", ["12%", "about 7", "inf", "1e99", "1,2,3"])
+@pytest.mark.parametrize("cell", ["12%", "about 7", "inf", "1e99", "1,2,3", "12 lakh"])
 def test_a_cell_that_is_no_count_is_named(read, cell):
     with pytest.raises(InputError, match="Row 3"):
         read(counted(["9", cell, "4"]))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from modelcore.data.reader import examine
 from modelcore.errors import InputError
 
 NEW = np.random.default_rng(1).poisson(40, 150)
@@ -32,6 +33,8 @@ def values(series, name):
         ("Cases in the last 24 hours", "cases"),
         ("新增确诊", "cases"),
         ("Todesfaelle", "deaths"),
+        ("Deaths¹", "deaths"),
+        ("Fresh cases detected", "cases"),
         ("Confirmed deaths", "deaths"),
         ("Nouvelles hospitalisations", "admissions"),
         ("Hospital admissions", "admissions"),
@@ -53,6 +56,23 @@ def test_look_alikes_are_left_out(read):
     others += ["ICU admissions", "weekly_hosp_admissions", "Suspected cases"]
     series = read(table({**dict.fromkeys(others, FEW), "Daily cases": NEW}))
     assert series.counts.to_dict("list") == {"cases": NEW[:40].tolist()}
+
+
+def test_a_weekly_column_outlasts_a_date_that_slipped(read):
+    text = table({"Weekly cases": NEW, "Deaths": FEW}, step="7D").replace("01-31", "02-01")
+    assert values(read(text), "cases") == NEW[:40].tolist()
+
+
+def test_a_column_that_is_left_out_is_named():
+    text = table({"cases": NEW, "Weekly deaths": FEW, "Admissions today": ["many"] * 40})
+    understood = examine(text.encode(), "sample.csv").understood
+    assert "Not used: 'Weekly deaths', 'Admissions today'." in understood
+
+
+def test_counts_in_thousands_are_not_taken_for_people(read, ask):
+    text = table({"Cases": NEW}).replace("\n", "\n,(in thousands)\n", 1)
+    answer = ask(text).choices[0].value
+    assert "not multiplied" in read(text, columns=answer).notes[0]
 
 
 def test_rates_alone_are_refused(read):
@@ -110,10 +130,11 @@ def test_a_total_of_the_day_is_not_a_running_total(read):
     assert values(read(table({"New cases": rising, "Total cases": rising})), "cases") == rising
 
 
-def test_hospitalized_may_be_beds_or_admissions(read, ask):
-    text = table({"cases": NEW, "hospitalized": FEW})
+@pytest.mark.parametrize("header", ["hospitalized", "Admitted in hospital"])
+def test_hospitalized_may_be_beds_or_admissions(read, ask, header):
+    text = table({"cases": NEW, header: FEW})
     assert "--column" in str(ask(text))
-    assert "admissions" in read(text, columns={"admissions": "hospitalized"}).columns
+    assert "admissions" in read(text, columns={"admissions": header}).columns
     assert read(text, columns={"inpatients": "none"}).columns == {"cases"}
 
 

@@ -23,6 +23,8 @@ PLAIN = by_day("date,cases", "{d},{n}")
 ONE_REGION = {
     "titles": "Cases, by date\nExported:,2021-04-01\nRegion:,North\n\n" + PLAIN,
     "totals": PLAIN + "Total,19\n,19\nSource: the registry\n",
+    "total of a range": PLAIN + "Total 2021-03-01 to 2021-03-04,19\n",
+    "numbered columns": by_day("No,Date,Cases\n(1),(2),(3)", "7,{d},{n}"),
     "total on top": PLAIN.replace("cases\n", "cases\nTotal,19\n"),
     "header again": PLAIN.replace(DAYS[1], "date,cases\n" + DAYS[1]),
     "sep line": "sep=;\n" + PLAIN.replace(",", ";"),
@@ -32,6 +34,15 @@ ONE_REGION = {
     "same day twice": PLAIN + "2021-03-02,4\n",
     "two-row header": by_day("Date,Cases,,Deaths,\n,New,Rate,New,Rate", "{d},{n},0.5,0,0"),
     "groups above": by_day(",Cases,,Deaths,\nDate,New,Rate,New,Rate", "{d},{n},0.5,0,0"),
+    "progressive": by_day("Date,Cases,\n,During the day,Progressive", "{d},{n},"),
+    "three-row header": by_day(
+        "Date,Cases,,,Deaths\n,New,,Progressive,\n,Male,Total,,", "{d},1,{n},,0"
+    ),
+    "three merged rows": by_day(
+        "Report,Report,Report,Report\nDate,Cases,Cases,Hospital\nDate,New,New,ICU\n"
+        "Date,Male,Total,Occupied",
+        "{d},1,{n},2",
+    ),
     "sexes": by_day("date,sex,cases", "{d},F,{less}", "{d},M,1"),
     "all ages": by_day("date,age,cases", "{d},0-17,1", "{d},All ages,{n}", "{d},18+,2"),
     "blank total": by_day("date,age,cases", "{d},0-17,1", "{d},,{n}", "{d},18+,{less}"),
@@ -66,6 +77,8 @@ SEVERAL_REGIONS = {
     "status": by_day("Date,Status,Total,North,South", "{d},Confirmed,{more},{n},2"),
     "in headers": by_day("date,North cases,South cases", "{d},{n},2"),
     "across": f"region,measure,{','.join(DAYS)}\nNorth,cases,9,4,6\nSouth,cases,1,0,2\n",
+    "measures under dates": f"District,{',,'.join(DAYS)},,Total,\n{',Cases,Deaths' * 4}\n"
+    "North,9,0,4,1,6,0,19,1\nSouth,1,0,0,0,2,0,3,0\n",
     "pivot": "region,date,cases\n"
     + "".join(f"{name},{DAYS[0]},9\n,{DAYS[1]},4\n,{DAYS[2]},6\n" for name in ("South", "North")),
 }
@@ -99,6 +112,14 @@ def test_a_name_that_two_regions_share(ask):
 def test_all_regions_added_up(read):
     series = read(SEVERAL_REGIONS["long"], where={"region": "sum"})
     assert tuple(series.counts["cases"]) == (11, 6, 8)
+
+
+@pytest.mark.parametrize("header", ["Ward", "Ward No."])
+def test_the_number_of_a_ward_is_not_beds_in_use(read, ask, header):
+    text = by_day(f"date,{header},cases", "{d},11,{less}", "{d},12,1")
+    ask(text)
+    assert read(text, where={header: "sum"}).counts.to_dict("list") == {"cases": list(NORTH)}
+    assert read(text, where={header: "12"}).counts.to_dict("list") == {"cases": [1, 1, 1]}
 
 
 def test_unknown_groups_are_not_added_up(read, ask):
@@ -146,6 +167,7 @@ def test_one_row_a_patient_is_not_taken_for_repeats(ask):
         (PLAIN.partition("\n")[2], "no header"),
         ("date,cases,date,deaths\n2021-03-01,4,2021-03-09,1\n2021-03-02,3,,", "side by side"),
         ("date,cases\n", "no rows"),
+        (f"Item,{','.join(DAYS)}\n,Cases,Cases,Cases\n", "no rows"),
         ("name,cases\nNorth,3\n", "No column holds dates"),
         ("\n\n", "empty"),
         ("<html><table>", "web page"),
