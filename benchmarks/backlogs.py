@@ -150,9 +150,7 @@ def injected(count: int = 200, day: int = 90) -> None:
 
 def world() -> None:
     """Whether smoothing brings the last week's total nearer to the next two weeks' reports."""
-    ids = [
-        r.id for r in catalogue.regions() if r.source == "jhu" and r.id not in ("IN", "US", "IT")
-    ]
+    ids = [region.id for region in catalogue.regions() if region.source == "jhu"]
     last, rows = date(2021, 12, 31), []
     for series in map(catalogue.load, ids):
         if series.first_day > last:
