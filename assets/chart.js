@@ -27,6 +27,7 @@
         { className: "plot", role: "img", "aria-label": `Chart: ${title}. Its CSV has the numbers.` },
         h("div", { ref: box }),
       ),
+      drawn && h(wardcast.Key, { figure }),
       drawn &&
         h(
           "div",

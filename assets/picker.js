@@ -1,5 +1,5 @@
-// A list to choose from, as an ARIA combobox. Dash's own nests a control in each option, which
-// screen readers cannot follow.
+// Lists to choose from: an ARIA combobox, and radio buttons. Dash's own nest a control in each
+// option, which screen readers cannot follow.
 (() => {
   const wardcast = (window.wardcast ??= {});
   const h = React.createElement;
@@ -133,5 +133,13 @@
     if (props.param) return h(BoundPicker, props);
     const label = labelIn(props.options, props.value) ?? "";
     return h(Combobox, { ...props, label, choose: (value) => props.setProps({ value }) });
+  };
+
+  wardcast.Radios = ({ id, options, value: chosen, setProps }) => {
+    const radio = ({ value, label }) => {
+      const state = { checked: value === chosen, onChange: () => setProps({ value }) };
+      return h("label", { key: value }, h("input", { type: "radio", name: id, ...state }), label);
+    };
+    return h("div", { className: "radios" }, options.map(radio));
   };
 })();

@@ -3,11 +3,11 @@
   const wardcast = (window.wardcast ??= {});
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
   // Long enough for the last chart to be painted, and for a drag's next step to come first.
-  const [IN_SIGHT_MS, OUT_OF_SIGHT_MS] = [15, 150];
+  const [BETWEEN_MS, OUT_OF_SIGHT_MS] = [15, 250];
   // By box: the figure that it should show. Those still to be plotted are in `stale`.
   const figures = new WeakMap();
   const stale = new Set();
-  let loading, timer;
+  let loading, timer, changedAt;
 
   function load() {
     return (loading ??= new Promise((onload) => {
@@ -27,7 +27,8 @@
     if (!box.clientWidth) return;
     // Plotly writes into the figure that it is given.
     const { data, layout } = structuredClone(figures.get(box));
-    window.Plotly.react(box, data, { ...layout, width: box.clientWidth, height: box.clientHeight }, CONFIG);
+    const onPage = { width: box.clientWidth, height: box.clientHeight, showlegend: false };
+    window.Plotly.react(box, data, { ...layout, ...onPage }, CONFIG);
   }
 
   function plotNext(pause) {
@@ -38,14 +39,15 @@
       () => {
         const box = inSight ?? [...stale][0];
         if (stale.has(box)) plot(box);
-        plotNext(IN_SIGHT_MS);
+        plotNext(BETWEEN_MS);
       },
-      inSight ? pause : OUT_OF_SIGHT_MS,
+      inSight ? pause : Math.max(pause, changedAt + OUT_OF_SIGHT_MS - Date.now()),
     );
   }
 
   function refresh(box) {
     if (!figures.has(box)) return;
+    changedAt = Date.now();
     stale.delete(box);
     stale.add(box);
     load().then(() => plotNext(0));

@@ -1,7 +1,8 @@
-// Sends a chosen file to pages/data_upload.py in pieces. Left to itself, dcc.Upload would load
+// Sends a chosen file to pages/data_upload.py in pieces. Dash's own dcc.Upload would load
 // all of a file of any size, and post it as one request that the server may refuse unexplained.
 (() => {
   const dash = (window.dash_clientside ??= {});
+  const h = React.createElement;
   const PIECE_BYTES = 4 * 1024 * 1024;
   let sending = null;
 
@@ -22,21 +23,32 @@
     reader.readAsDataURL(file.slice(offset, offset + PIECE_BYTES));
   }
 
-  function take(event) {
-    const zone = event.target.closest?.("#upload-new, #upload-newer");
-    const file = zone && (event.dataTransfer ?? event.target).files?.[0];
+  function take(file, zone) {
     if (!file) return;
-    event.preventDefault();
-    event.stopPropagation();
-    sending = { file, zone: zone.id, ticket: Math.random() };
-    // Or choosing the same file again, once it is mended, would not count as a change.
-    if (event.type === "change") event.target.value = "";
+    sending = { file, zone, ticket: Math.random() };
     dash.set_props("upload-draft", { data: null });
     document.getElementById("upload").scrollIntoView({ block: "nearest" });
     send(0);
   }
 
-  for (const type of ["change", "drop"]) document.addEventListener(type, take, true);
+  (window.wardcast ??= {}).FileZone = ({ id, label }) => {
+    function onChange({ target }) {
+      take(target.files[0], id);
+      // Or choosing the same file again, once it is mended, would not count as a change.
+      target.value = "";
+    }
+    function onDrop(event) {
+      event.preventDefault();
+      take(event.dataTransfer.files[0], id);
+    }
+    return h(
+      "label",
+      { id, className: "drop-zone", onDrop, onDragOver: (event) => event.preventDefault() },
+      h("input", { type: "file", className: "visually-hidden", onChange }),
+      h("span", { className: "button" }, label),
+      h("span", { className: "hint" }, " or drop it here"),
+    );
+  };
 
   dash.upload = {
     next({ ticket, token, received }) {

@@ -53,6 +53,18 @@ class Picker(_Element):
     props = "param value options searchable reached persistence persisted_props persistence_type"
 
 
+class Radios(_Element):
+    """A few choices that are all in sight, for a callback's State."""
+
+    props = "value options"
+
+
+class FileZone(_Element):
+    """Takes a chosen or dropped file, and sends it to pages/data_upload.py."""
+
+    props = "label"
+
+
 class Report(_Element):
     """Hands `data` to assets/status.js."""
 

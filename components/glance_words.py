@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from components.numbers import chance, percent, rough
+from components.numbers import chance, percent, r_figures, rough
 from components.words import NAMES
 from modelcore.glance import Glance, common_count, ranked
+from modelcore.outlook import Band
 
 STATES = {
     "waiting": "Waiting",
@@ -50,7 +51,8 @@ def answer(glances: Sequence[Glance], horizon: int) -> str:
         waiting = len(done) < len(glances)
         return "Forecasting each region." if waiting else "No region can be forecast on this date."
     worst, name = ranked(counted, "incidence")[0], NAMES[common_count(done)]
-    doubt = "" if worst.state == "ok" else f" ({STATES[worst.state].lower()})"
+    remarks = {"ok": "", "warning": " (see its warning)"}
+    doubt = remarks.get(worst.state, f" ({STATES[worst.state].lower()})")
     sentences = [
         f"{name} per head are highest in {worst.name}{doubt}: "
         f"{_per_head(worst.incidence or 0)} per 100,000 in the last week."
@@ -116,7 +118,8 @@ def cell(glance: Glance, measure: str, count: str) -> tuple[str, str]:
         )
     figure = NUMBERS[measure](value)
     if measure == "r":
-        return figure, f"{glance.r_low:.2f}–{glance.r_high:.2f}"
+        median, low, high = r_figures(Band(value, glance.r_low or 0, glance.r_high or 0))
+        return median, f"{low}–{high}"
     if measure.startswith("icu") and _assumed(glance):
         figure += "*"
     if measure == "icu_demand":

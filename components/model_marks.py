@@ -15,7 +15,6 @@ from modelcore.models.registry import MODELS
 # Room to the right of a plot for `end_labels`.
 LABEL_MARGIN = {"l": 8, "r": 96, "t": 22, "b": 28}
 
-_COLOURS = [colour for colour in PALETTE if colour != NEUTRAL]
 _DASHES = ("solid", "7px,3px", "2px,2px", "9px,3px,2px,3px", "14px,4px")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "x", "triangle-down", "star")
 _LABELS_IN_HEIGHT = 17
@@ -42,7 +41,7 @@ class Row:
 def look(model: str) -> Look:
     """It goes by the place in the registry, so that it stays as other models come and go."""
     place = list(MODELS).index(model)
-    return Look(*(marks[place % len(marks)] for marks in (_COLOURS, _DASHES, _SYMBOLS)))
+    return Look(*(marks[place % len(marks)] for marks in (PALETTE, _DASHES, _SYMBOLS)))
 
 
 def end_labels(

@@ -1,8 +1,11 @@
 """Numbers and dates in words, rounded to what an estimate can support."""
 
+import math
 from datetime import date
 
 from modelcore.outlook import Band
+
+_WIDE_R = 0.6
 
 
 def rough(value: float) -> str:
@@ -12,6 +15,18 @@ def rough(value: float) -> str:
         if abs(value) >= size:
             return f"{value / size:,g} {name}"
     return f"{value:.1f}" if 0.05 <= abs(value) < 0.95 else f"{round(value):,}"
+
+
+def rounded_up(count: int) -> str:
+    """A need to order against, to three significant figures: 754, 15,400."""
+    unit = 10 ** max(len(str(count)) - 3, 0)
+    return f"{math.ceil(count / unit) * unit:,}"
+
+
+def r_figures(band: Band) -> tuple[str, str, str]:
+    """R's median, low and high, with a second decimal only where the range is narrow."""
+    digits = 1 if band.high - band.low > _WIDE_R else 2
+    return f"{band.median:.{digits}f}", f"{band.low:.{digits}f}", f"{band.high:.{digits}f}"
 
 
 def rough_range(band: Band, per: float = 1) -> str:

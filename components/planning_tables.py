@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from components import words
-from components.numbers import chance, percent, rough, rough_range, short_day
+from components.numbers import chance, percent, rough, rough_range, rounded_up, short_day
 from modelcore.data.series import BEDS
 from modelcore.forecast import Forecast
 from modelcore.outlook import Band, chance_of_passing
@@ -135,7 +135,7 @@ def facilities_table(plan: Plan, case: str) -> Table:
     """Its CSV has all three cases."""
     columns = ["patients", "beds", *STAFF]
     rows = [
-        (LEVEL_NAMES[row["level"]], *(f"{row[name]:,}" for name in columns))
+        (LEVEL_NAMES[row["level"]], *(rounded_up(row[name]) for name in columns))
         for row in plan.facilities[plan.facilities["case"] == case].to_dict("records")
     ]
     caption = f"Each level of care at its own peak, {case} case (placeholder ratios)"
@@ -156,8 +156,9 @@ def gaps_table(plan: Plan) -> Table:
 
 def _gap(row: dict[Any, Any]) -> str:
     if pd.isna(row["shortfall"]) or not row["shortfall"]:
-        return f"{row['need']:,}"
-    return f"{row['need']:,} (add {row['shortfall']:,}; short from {short_day(row['first_short'])})"
+        return rounded_up(row["need"])
+    need, more = rounded_up(row["need"]), rounded_up(row["shortfall"])
+    return f"{need} (add {more}; short from {short_day(row['first_short'])})"
 
 
 def risks_table(plan: Plan) -> Table:

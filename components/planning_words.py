@@ -20,14 +20,15 @@ PLACEHOLDERS = (
 )
 KINDS = {"icu": "ICU", "ward": "ward"}
 
-_SUBJECTS = {"icu": "ICU is", "ward": "the wards are"}
+_SUBJECTS = {"icu": "ICU{} is", "ward": "the wards{} are"}
 # The range of first days holds 80% of the paths that pass, so from here it is likelier than not.
 _LIKELY, _UNLIKELY = 0.7, 0.1
 
 
 def risk_sentence(risk: BedRisk, lead: str = "") -> str:
     """When the beds are full, or how many are needed if nobody knows how many there are."""
-    kind, subject, last = KINDS[risk.kind], _SUBJECTS[risk.kind], day(risk.last_day)
+    size = "" if risk.capacity is None or risk.over_now else f" ({risk.capacity:,.0f} beds)"
+    kind, subject, last = KINDS[risk.kind], _SUBJECTS[risk.kind].format(size), day(risk.last_day)
     if risk.chance is None:
         text = (
             f"{kind} demand up to {last} reaches about {rough(risk.peak.median)} beds "
@@ -51,8 +52,6 @@ def risk_sentence(risk: BedRisk, lead: str = "") -> str:
             f"{subject} likely to be full {_between(risk.first_day)} "
             f"(chance {chance(risk.chance)} by {last})"
         )
-    if risk.chance is not None and not risk.over_now:
-        text += f". Capacity is {risk.capacity:,.0f} beds"
     return f"{capital(lead + text)}."
 
 

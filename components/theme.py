@@ -1,7 +1,7 @@
 """The one Plotly template and its palette.
 
 Backgrounds are transparent and every colour has a contrast of 3 to 1 on both the light and the
-dark page, so one figure serves both. assets/charts.css sharpens the text for each.
+dark page, so one figure serves both. assets/chart.css sharpens the text for each.
 """
 
 from typing import Any
@@ -13,7 +13,10 @@ SCENARIO = "#c8640a"
 CAPACITY = "#d6455d"
 NEUTRAL = "#737b87"
 # For series side by side; they differ in lightness too, and DASHES tells them apart in grey.
-PALETTE = (ACCENT, SCENARIO, "#0f9173", "#b565a7", "#8f8420", "#7d6fe0", CAPACITY, NEUTRAL)
+PALETTE = (
+    *(ACCENT, SCENARIO, "#0f9173", "#b565a7", "#8f8420"),
+    *("#7d6fe0", CAPACITY, "#1798b5", "#9a6f52", "#5b9a2c"),
+)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'

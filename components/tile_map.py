@@ -67,7 +67,7 @@ def _short(measure: str, value: float) -> str:
 def _legend(measure: str, edges: Sequence[float]) -> Component:
     labels = [f"Under {_short(measure, edges[0])}", *(f"From {_short(measure, e)}" for e in edges)]
     entries = [(f"shade-{number}", label) for number, label in enumerate(labels)]
-    entries += [("blank", "Unknown"), ("doubtful", "Thin or unconverged")]
+    entries += [("blank", "Unknown"), ("doubtful", "Doubtful fit")]
     return html.Div(
         [html.Span([html.I(className=kind), label]) for kind, label in entries],
         className="tile-key",

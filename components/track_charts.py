@@ -54,7 +54,7 @@ def calibration_chart(calibration: pd.DataFrame, about: Mapping[str, str]) -> Fi
     drawn = [ideal | {"mode": "lines", "hoverinfo": "skip"}]
     for number, (model, rows) in enumerate(calibration.groupby("model", sort=False)):
         style = {
-            "color": PALETTE[number % (len(PALETTE) - 1)],
+            "color": PALETTE[number % len(PALETTE)],
             "dash": DASHES[number % len(DASHES)],
         }
         if model == BASELINE:

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from components import cards, controls
 from components.controls import field
-from components.elements import Picker
+from components.elements import Picker, Radios
 from components.words import capital
 from modelcore.data.reader import AmbiguousFileError, Choice, Reading
 from modelcore.data.reader.mapping import LABELS
@@ -16,7 +16,7 @@ from modelcore.data.reader.mapping import LABELS
 ROLES = {"date": "Date", "region": "Region"} | {
     role: capital(label) for role, label in LABELS.items()
 }
-SIMULATED = "These figures are simulated"
+SIMULATED = "simulated"
 _MOST_BUTTONS = 10
 _COLUMNS_SHOWN = 30
 _LONGEST_CELL = 60
@@ -31,12 +31,6 @@ def button(label: str, name: str, quiet: bool = False) -> Component:
     return html.Button(label, id=part("action", name), className="quiet" if quiet else "")
 
 
-def drop_zone(id: str, label: str) -> Component:
-    """assets/upload.js takes the file from it."""
-    inside = [html.Button(label), html.Span("or drop it here", className="hint")]
-    return dcc.Upload(inside, id=id, className="drop-zone")
-
-
 def question(problem: AmbiguousFileError) -> Component:
     """The answer is the position of a choice, or free text where there are none."""
     id = part("answer", problem.option)
@@ -46,7 +40,7 @@ def question(problem: AmbiguousFileError) -> Component:
     elif len(labels) > _MOST_BUTTONS:
         control = field("Choose one", Picker(id=id, options=labels, searchable=True))
     else:
-        control = dcc.RadioItems(labels, id=id)
+        control = Radios(id=id, options=labels)
     parts = [html.Legend(problem.question), control, button("Continue", "answer")]
     return html.Fieldset(parts, className="question")
 
@@ -111,10 +105,12 @@ def details_form(values: dict[str, Any], diseases: Sequence[controls.Option], of
         return field(label, control(dcc.Input, name, autoComplete="off"), hint)
 
     phases = control(dcc.Textarea, "phases", rows=3, placeholder="2025-01-06 Schools closed")
+    origins = controls.options({"": "Real", SIMULATED: "Simulated"})
     fields = [
         box("Name of the region", "name"),
         box("Population", "population"),
         field("Disease", control(Picker, "disease", options=diseases)),
+        field("The figures are", control(Picker, "origin", options=origins)),
         box("Ward beds", "ward_beds", "Optional: capacity, without ICU."),
         box("ICU beds", "icu_beds", "Optional: capacity."),
     ]
@@ -123,7 +119,6 @@ def details_form(values: dict[str, Any], diseases: Sequence[controls.Option], of
             html.H3("About the region"),
             html.Div(fields, className="form-grid"),
             field("Phases", phases, "Optional. One a line: its first day, then its name."),
-            control(dcc.Checklist, "simulated", options=[SIMULATED]),
             button("Save and forecast", "save"),
         ],
         className="details-form",

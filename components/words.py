@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from components.numbers import chance, day, percent, rough, rough_range, short_day
+from components.numbers import chance, day, percent, r_figures, rough, rough_range, short_day
 from modelcore.arrays import WEEK
 from modelcore.data.series import BEDS, Series
 from modelcore.fit import Fit
@@ -91,7 +91,7 @@ def demand_sentence(outlook: Outlook, kind: str) -> str:
     if (passing := chance_of_passing(forecast, kind)) is not None:
         sentence += f"; the chance of passing capacity by then is {chance(passing[-1])}"
     if peak := earlier_peak(forecast, kind):
-        sentence += f". It is higher before then: about {rough(peak[1])} around {day(peak[0])}"
+        sentence += f". Demand is higher before then: about {rough(peak[1])} around {day(peak[0])}"
     return f"{capital(sentence)}."
 
 
@@ -112,12 +112,12 @@ def _r_figure(fit: Fit) -> KeyFigure:
         verdict = (
             "Below 1: infections are shrinking" if band.high < 1 else "May be either side of 1"
         )
-    digits = 1 if band.high - band.low > 0.6 else 2
-    lines = [f"95% range {band.low:.{digits}f} to {band.high:.{digits}f}", verdict]
+    median, low, high = r_figures(band)
+    lines = [f"95% range {low} to {high}", verdict]
     if latest.source == "renewal":
-        lines.append("Plain renewal estimate")
+        lines.append("Renewal estimate, from counts alone")
     label = "R now" if latest.day == fit.as_of else f"R on {short_day(latest.day)}"
-    return KeyFigure(label, f"{band.median:.{digits}f}", tuple(lines))
+    return KeyFigure(label, median, tuple(lines))
 
 
 def _count_figure(outlook: Outlook) -> KeyFigure:

@@ -9,6 +9,7 @@ from dash.exceptions import PreventUpdate
 
 from components import cards, controls
 from components import upload_form as form
+from components.elements import FileZone
 from components.numbers import short_day
 from modelcore.errors import InputError
 from pages.data_upload import DRAFT, KEY_IN_VIEW, KEYS, draft_of_version, reports_mistakes
@@ -73,7 +74,7 @@ def _owner_tools(key: str) -> Component:
     return html.Div(
         [
             html.Div(
-                [form.drop_zone("upload-newer", "Add a newer file"), change],
+                [FileZone(id="upload-newer", label="Add a newer file"), change],
                 className="upload-tools",
             ),
             cards.disclosure("The upload's key", keep),

@@ -28,6 +28,7 @@ from dash.exceptions import PreventUpdate
 
 from components import cards, controls
 from components import upload_form as form
+from components.elements import FileZone
 from modelcore.data.disease import diseases, load_disease
 from modelcore.data.reader import AmbiguousFileError, Reading, ReadOptions, examine
 from modelcore.data.reader.limits import MAX_FILE_BYTES, MEGABYTE, check_file_size
@@ -61,7 +62,7 @@ def section() -> Component:
     )
     start = [
         html.Div([html.H2("Use your own data"), html.P(about)]),
-        form.drop_zone("upload-new", "Choose a file"),
+        FileZone(id="upload-new", label="Choose a file"),
     ]
     return html.Section(
         [
@@ -166,7 +167,7 @@ def _details_form(draft: Draft, reading: Reading) -> Component:
         "ward_beds": str(details.ward_beds or ""),
         "icu_beds": str(details.icu_beds or ""),
         "phases": phases_as_text(details.phases),
-        "simulated": [form.SIMULATED] * details.simulated,
+        "origin": form.SIMULATED if details.simulated else "",
     }
     profiles = controls.options({disease.id: disease.name for disease in diseases()})
     return form.details_form(values, profiles, of=f"{draft['token']} {reading.region}")
@@ -229,9 +230,7 @@ def _remapped(reading: Reading, chosen: dict[str, str | None]) -> ReadOptions:
 
 
 def _save(draft: Draft, typed: dict[str, Any], keys: list[str]) -> None:
-    given: dict[str, Any] = {
-        name: (typed[name] or "").strip() or None for name in typed if name != "simulated"
-    }
+    given: dict[str, Any] = {name: (typed[name] or "").strip() or None for name in typed}
     options = ReadOptions(**draft["options"]).but(
         name=given["name"], population=given["population"], disease=given["disease"]
     )
@@ -239,7 +238,7 @@ def _save(draft: Draft, typed: dict[str, Any], keys: list[str]) -> None:
         phases=phases_from_text(given["phases"] or ""),
         ward_beds=given["ward_beds"],
         icu_beds=given["icu_beds"],
-        simulated=bool(typed["simulated"]),
+        simulated=given["origin"] == form.SIMULATED,
     )
     version = upload_drafts.fetch(draft["token"]), draft["filename"], options, details
     if key := draft.get("key"):

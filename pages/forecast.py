@@ -8,10 +8,10 @@ from dash.development.base_component import Component
 from components import cards, controls, words
 from components.charts import CHARTED
 from components.embed.figures import EMBEDDABLE, available, history_days, named_figure
-from components.numbers import percent, short_day
+from components.numbers import percent, r_figures, short_day
 from modelcore.fit import Fit
 from modelcore.models.registry import find_model
-from modelcore.outlook import Outlook
+from modelcore.outlook import Band, Outlook
 from pages import track_line
 from pages.notices import notices
 from pages.page import Page, Shown
@@ -104,16 +104,11 @@ def draw(shown: Shown, keys: dict[str, str] | None) -> list[Any]:
 
 
 def _phase_table(fit: Fit) -> Component | None:
-    rows = [
-        (
-            row["phase"],
-            short_day(row["start"], year=True),
-            f"{row['r']:.2f}",
-            f"{row['r_low']:.2f}–{row['r_high']:.2f}",
-            row["source"].capitalize(),
-        )
-        for row in reversed(fit.phases(sources=True).to_dict("records"))
-    ]
+    rows = []
+    for phase in reversed(fit.phases(sources=True).to_dict("records")):
+        r, low, high = r_figures(Band(phase["r"], phase["r_low"], phase["r_high"]))
+        start = short_day(phase["start"], year=True)
+        rows.append((phase["phase"], start, r, f"{low}–{high}", phase["source"].capitalize()))
     header = ("Phase", "From", "R", "95% range", "Estimate")
     caption = f"R in each phase ({len(rows)}, latest first)"
     return cards.table(caption, header, rows, (2, 3)) if rows else None

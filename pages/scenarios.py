@@ -91,6 +91,7 @@ def draw(shown: Shown, keys: dict[str, str] | None) -> list[Any]:
     asked = analyses.Questions(**shown.given(analyses.Questions.model_fields))
     outlook, sections = shown.outlook, Sections(shown, keys)
     fit, forecast = outlook.fit, outlook.forecast
+    shown.values["start"] = forecast.dates[0].date()
     cut = scenarios_cut.question(shown, sections, forecast.scenario)
     kind = shown.extra("kind", "icu")
     answer = [

@@ -75,11 +75,10 @@ def answer(_ticks: int, asked: dict[str, Any]) -> Any:
         return cards.notice("No answer.", str(error), "warning")
     except MissingFit:
         return cards.notice("No answer.", "The data has changed. Reload the page.", "warning")
-    sentences = [planning_words.cut_sentence(cut)]
-    if not (asked["said"] and cut.days == asked["horizon"]):
-        sentences.insert(0, planning_words.risk_sentence(cut.risk, "With contact as forecast, "))
+    risk = html.P(planning_words.risk_sentence(cut.risk, "With contact as forecast, "))
     told = [
-        html.P(" ".join(sentences), className="verdict"),
+        None if asked["said"] and cut.days == asked["horizon"] else risk,
+        html.P(planning_words.cut_sentence(cut), className="verdict"),
         html.P([" ".join(planning_words.cut_notes(cut)), " ", _show_link(cut)], className="hint"),
     ]
     if not cut.percent:

@@ -83,12 +83,12 @@ class Briefing:
 
     @property
     def risks(self) -> list[str]:
-        lead = "In this scenario: " if self.outlook.unchanged else ""
+        lead = "In this scenario, " if self.outlook.unchanged else ""
         told = []
         for kind in KINDS:
             basis = bed_basis(self.outlook.fit, kind)
             doubt = "" if basis == "calibrated" else f" {words.BASES[basis]}."
-            told.append(lead + planning_words.risk_sentence(self.plan.risks[kind]) + doubt)
+            told.append(planning_words.risk_sentence(self.plan.risks[kind], lead) + doubt)
         return told
 
     @property
@@ -98,8 +98,8 @@ class Briefing:
         for cut in self.cuts:
             sentence = planning_words.cut_sentence(cut)
             if self.outlook.unchanged or cut.days != self.outlook.forecast.horizon:
-                risk = planning_words.risk_sentence(cut.risk)
-                sentence = f"With contact as forecast: {risk} {sentence}"
+                risk = planning_words.risk_sentence(cut.risk, "With contact as forecast, ")
+                sentence = f"{risk} {sentence}"
             told.append(sentence)
         return told or ["The scenario starts too far ahead to judge a cut from that day."]
 
