@@ -11,6 +11,7 @@ from modelcore.data.observed import Observed
 from modelcore.errors import InputError
 from modelcore.fit import Fit
 from modelcore.hospital.calibration import calibrate
+from modelcore.inference.diagnostics import Diagnostics
 from modelcore.options import shown
 from modelcore.presets import preset_contacts
 from modelcore.progress import Progress, silent
@@ -102,8 +103,8 @@ def _assemble(model: Model, task: Task, estimate: Estimate) -> Fit:
         data=data,
         settings=task.settings,
         seed=seed,
-        diagnostics=estimate.diagnostics.warning(
-            *_data_warnings(data), *_misses(model, data, fitted)
+        diagnostics=_with_data_warnings(estimate.diagnostics, data).warning(
+            *_misses(model, data, fitted)
         ),
         notes=(*estimate.notes, *hospital.notes),
         parameters=estimate.parameters,
@@ -155,12 +156,12 @@ def _misses(model: Model, data: Observed, fitted: dict[str, Array]) -> list[str]
     return warnings
 
 
-def _data_warnings(data: Observed) -> list[str]:
-    warnings = [finding.message for finding in data.findings if finding.serious]
+def _with_data_warnings(diagnostics: Diagnostics, data: Observed) -> Diagnostics:
+    diagnostics = diagnostics.warning(*(found.message for found in data.findings if found.serious))
     recent = data.daily[data.signal][-2 * WEEK :].sum()
-    if recent < _THIN_COUNT:
-        warnings.append(
-            f"The data is thin: {recent:.0f} {data.signal} in the last two weeks. "
-            "The trend and R are largely guesswork, and one cluster could overturn them."
-        )
-    return warnings
+    if recent >= _THIN_COUNT:
+        return diagnostics
+    return diagnostics.too_thin(
+        f"The data is thin: {recent:.0f} {data.signal} in the last two weeks. "
+        "The trend and R are largely guesswork, and one cluster could overturn them."
+    )

@@ -13,7 +13,7 @@ from modelcore.fit import Fit
 from modelcore.forecast import Forecast
 from modelcore.options import Options
 from modelcore.outlook import at_horizon, bed_basis, latest_r, weekly_trend
-from modelcore.planning.capacity import bed_risk
+from modelcore.planning.capacity import bed_risk, estimated_beds
 
 PER = 100_000
 # What regions can be ranked by. For each, more is worse.
@@ -24,7 +24,6 @@ State = Literal["waiting", "ok", "warning", "thin", "unconverged", "no forecast"
 _WEEKS_BACK = 8
 # From fewer beds than this, a percentage change says nothing.
 _LEAST_BEDS = 5
-_THIN = "The data is thin"
 
 
 class Spark(Options):
@@ -125,12 +124,11 @@ def ranked(glances: Sequence[Glance], by: str, reverse: bool = False) -> list[Gl
 
 
 def _state(fit: Fit) -> State:
-    warnings = fit.diagnostics.warnings
     if not fit.diagnostics.converged:
         return "unconverged"
-    if any(warning.startswith(_THIN) for warning in warnings):
+    if fit.diagnostics.thin:
         return "thin"
-    return "warning" if warnings else "ok"
+    return "warning" if fit.diagnostics.warnings else "ok"
 
 
 def _sparks(fit: Fit, forecast: Forecast) -> dict[str, Spark]:
@@ -144,8 +142,7 @@ def _sparks(fit: Fit, forecast: Forecast) -> dict[str, Spark]:
     if "icu" in fit.hospital.observed:
         beds = pd.Series(data.occupancy["icu"]).ffill()
     else:
-        history = fit.history if (fit.history["target"] == "icu").any() else fit.hospital.history
-        beds = history.loc[history["target"] == "icu", "median"]
+        beds = estimated_beds(fit, "icu")
     return {
         "incidence": spark(counts, f"{data.signal}_7d"),
         "r": spark(fit.reproduction.daily["r"], "rt", 1),

@@ -23,9 +23,14 @@ class Diagnostics:
     rhat: float | None = None
     ess: float | None = None
     warnings: tuple[str, ...] = ()
+    # Too few recent counts to show a trend; one of the warnings then says so.
+    thin: bool = False
 
     def warning(self, *messages: str) -> "Diagnostics":
         return replace(self, warnings=(*self.warnings, *messages))
+
+    def too_thin(self, message: str) -> "Diagnostics":
+        return replace(self.warning(message), thin=True)
 
 
 def diagnose(chains: Array) -> Diagnostics:

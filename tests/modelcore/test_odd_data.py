@@ -76,6 +76,12 @@ def test_a_surge_warns_that_the_default_model_may_fall_short():
     assert warned(0.07) and not warned(0.03)
 
 
+def test_thin_data_is_flagged_and_explained():
+    few, many = (wardcast.fit(steady(60, cases=cases)).diagnostics for cases in (1, 2))
+    assert few.thin and "14 cases in the last two weeks" in few.warnings[-1]
+    assert not many.thin and not many.warnings
+
+
 def test_a_fit_far_from_the_last_week_says_so(real_data):
     fit = wardcast.fit(wardcast.load("IN-TN-Chennai"), "esir", "2021-06-20")
     assert any("Do not rely on its forecast of cases" in w for w in fit.diagnostics.warnings)

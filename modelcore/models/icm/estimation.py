@@ -8,6 +8,7 @@ import numpy as np
 from modelcore import renewal
 from modelcore.arrays import WEEK, Array, delayed
 from modelcore.data.observed import Observed
+from modelcore.inference.diagnostics import Diagnostics
 from modelcore.inference.hamiltonian import Effort, approximate, sample
 from modelcore.inference.mcmc import Sample
 from modelcore.models.icm.assumptions import Assumptions
@@ -49,7 +50,7 @@ def estimate_together(task: Task, regions: Sequence[Observed]) -> list[Estimate]
             Estimate(
                 fitted=fitted,
                 project=onward,
-                diagnostics=found.diagnostics.warning(*_warnings(outbreak, fitted)),
+                diagnostics=_with_warnings(found.diagnostics, outbreak.data, fitted),
                 parameters={"R0": posterior.r0(p)[:, 0]} | _labelled(p, number, paths),
                 join=not task.settings.as_published,
                 noise=not task.settings.as_published,
@@ -157,11 +158,10 @@ def _notes(outbreak: Outbreak, posterior: Posterior) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _warnings(outbreak: Outbreak, fitted: dict[str, Array]) -> list[str]:
-    data, warnings = outbreak.data, []
+def _with_warnings(found: Diagnostics, data: Observed, fitted: dict[str, Array]) -> Diagnostics:
     deaths = data.daily["deaths"][-4 * WEEK :].sum()
     if deaths < _THIN_DEATHS:
-        warnings.append(
+        found = found.too_thin(
             f"This model sees only deaths, and the last four weeks had {deaths:.0f}. "
             "Its R, infections and beds are largely guesswork; prefer a model of cases."
         )
@@ -169,13 +169,13 @@ def _warnings(outbreak: Outbreak, fitted: dict[str, Array]) -> list[str]:
         "cases" in data.totals
         and np.median(fitted["cum_infections"][-1]) < data.totals["cases"][-1]
     ):
-        warnings.append(
+        found = found.warning(
             "The deaths imply fewer infections than there are reported cases, so the assumed "
             "fatality is too high for this region and infections are understated."
         )
     if np.median(fitted["susceptible"][-1]) < 0.5:
-        warnings.append(
+        found = found.warning(
             "At the assumed fatality, over half the population is already immune, and that is "
             "what turns this forecast down. If fatality is higher here, it is too hopeful."
         )
-    return warnings
+    return found

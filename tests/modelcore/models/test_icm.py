@@ -133,6 +133,7 @@ def test_without_deaths_it_says_that_it_is_guessing():
     series = series_of(np.zeros(60))
     fit = wardcast.fit(replace(series, counts=series.counts.assign(cases=20.0)), "icm")
 
+    assert fit.diagnostics.thin
     assert any("sees only deaths" in warning for warning in fit.diagnostics.warnings)
     assert all(np.isfinite(paths).all() for paths in fit.forecast().values.values())
 
