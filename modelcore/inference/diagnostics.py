@@ -7,7 +7,7 @@ localization: an improved R-hat for assessing convergence of MCMC".
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft, special
+import scipy
 
 from modelcore.arrays import Array
 
@@ -60,7 +60,7 @@ def _normal_scores(draws: Array) -> Array:
     flat = draws.reshape(len(draws), -1)
     count = flat.shape[1]
     # Ranks run in half steps, since a run of ties (rejected moves) shares its mean rank.
-    table = special.ndtri((np.arange(2 * count - 1) / 2 + 0.625) / (count + 0.25))
+    table = scipy.special.ndtri((np.arange(2 * count - 1) / 2 + 0.625) / (count + 0.25))
     scores = np.empty(flat.shape)
     for row, values in zip(scores, flat, strict=True):
         order = np.argsort(values)
@@ -84,10 +84,10 @@ def _rhat(draws: Array) -> Array:
 def _ess(draws: Array) -> Array:
     _, chains, length = draws.shape
     within, total = _variances(draws)
-    size = fft.next_fast_len(2 * length, real=True)
-    spectrum = fft.rfft(draws - draws.mean(axis=2, keepdims=True), size)
+    size = scipy.fft.next_fast_len(2 * length, real=True)
+    spectrum = scipy.fft.rfft(draws - draws.mean(axis=2, keepdims=True), size)
     power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
-    covariance = fft.irfft(power, size)[:, :length] / length
+    covariance = scipy.fft.irfft(power, size)[:, :length] / length
     correlation = 1 - (within[:, None] - covariance) / total[:, None]
     correlation[:, 0] = 1
     # Geyer's initial monotone sequence: sums of neighbouring lags, while positive and falling.

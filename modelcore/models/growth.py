@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 from pydantic import Field
-from scipy import optimize
 
 from modelcore.arrays import WEEK, Array
 from modelcore.inference.diagnostics import Diagnostics
@@ -105,6 +104,8 @@ def _fit(task: Task, window: Window) -> tuple[_Curve, Array]:
     best = np.linalg.lstsq(design, np.log(rates[grew]))[0]
     residuals = np.log(rates[grew]) - design @ best
     if task.settings.scale == "raw":
+        from scipy import optimize
+
         raw = optimize.least_squares(lambda line: np.exp(design @ line) - rates[grew], best)
         best, residuals, design = raw.x, raw.fun, raw.jac
     # Flat priors on the line and on the log of the variance.

@@ -1,4 +1,8 @@
-"""The models on offer. A new one is one file in this folder and one line here."""
+"""The models on offer. A new one is one file in this folder and one line here.
+
+Every process imports every declaration. So a model whose fit needs a sampler or a compiled kernel
+imports that code within its `estimate`, and only those who fit it wait.
+"""
 
 from importlib import import_module
 

@@ -2,8 +2,14 @@
 
 from modelcore.models.citations import FIVE_MODELS_PAPER
 from modelcore.models.esir.assumptions import CONSTANTS, FLOWS, EsirSettings
-from modelcore.models.esir.estimation import estimate
-from modelcore.protocol import Description, Model
+from modelcore.protocol import Description, Estimate, Model, Task
+
+
+def estimate(task: Task) -> Estimate:
+    from modelcore.models.esir import estimation
+
+    return estimation.estimate(task)
+
 
 MODEL = Model(
     id="esir",

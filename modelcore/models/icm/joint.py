@@ -12,7 +12,6 @@ from modelcore.errors import InputError
 from modelcore.fit import Fit
 from modelcore.fitting import check_fittable, fit_model
 from modelcore.models.icm.assumptions import IcmSettings
-from modelcore.models.icm.estimation import estimate_together
 from modelcore.models.icm.model import MODEL
 from modelcore.options import parse_day
 from modelcore.progress import Progress, silent
@@ -30,6 +29,8 @@ def fit_jointly(
     progress: Progress = silent,
 ) -> list[Fit]:
     """A Fit for each of `regions`, in their order."""
+    from modelcore.models.icm.estimation import estimate_together
+
     if not 1 <= len(regions) <= MOST_REGIONS:
         raise InputError(f"A joint fit takes 1 to {MOST_REGIONS} regions, not {len(regions)}.")
     if len({(data.as_of, data.disease) for data in regions}) > 1:

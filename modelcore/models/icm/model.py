@@ -2,8 +2,14 @@
 
 from modelcore.models.citations import FIVE_MODELS_PAPER
 from modelcore.models.icm.assumptions import CONSTANTS, IcmSettings
-from modelcore.models.icm.estimation import estimate
-from modelcore.protocol import Description, Model
+from modelcore.protocol import Description, Estimate, Model, Task
+
+
+def estimate(task: Task) -> Estimate:
+    from modelcore.models.icm import estimation
+
+    return estimation.estimate(task)
+
 
 MODEL = Model(
     id="icm",

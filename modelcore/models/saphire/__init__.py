@@ -3,15 +3,7 @@
 from dataclasses import replace
 
 from modelcore.models.citations import FIVE_MODELS_PAPER
-from modelcore.models.compartmental.phased import Phased, Slow, fit_phased, least_ascertainment
-from modelcore.models.saphire import published
-from modelcore.models.saphire.structure import (
-    CONSTANTS,
-    FLOWS,
-    OUTPUTS,
-    SaphireSettings,
-    parameters,
-)
+from modelcore.models.saphire.structure import CONSTANTS, FLOWS, SaphireSettings
 from modelcore.models.window import Window
 from modelcore.protocol import Description, Estimate, Model, Task
 
@@ -19,14 +11,10 @@ _UNRELIABLE = "Cases hardly tell what share is reported, so the total of infecti
 
 
 def estimate(task: Task) -> Estimate:
-    window = Window.of(task.data)
-    if task.settings.as_published:
-        return replace(published.estimate(task, window), notes=(_UNRELIABLE,))
-    reported = max(task.settings.ascertained, least_ascertainment(window))
-    fixed = parameters(task.constants, task.data.disease.pace) | {"r": min(reported, 0.9)}
-    # Any freer, and the fit wanders between falling transmission and rising immunity.
-    share = Slow("r", "Share reported", first_sd=0.05, step_sd=0.05, may_jump=False)
-    return fit_phased(task, window, Phased(FLOWS, fixed, OUTPUTS, share, (_UNRELIABLE,)))
+    from modelcore.models.saphire import default, published
+
+    method = published if task.settings.as_published else default
+    return replace(method.estimate(task, Window.of(task.data)), notes=(_UNRELIABLE,))
 
 
 MODEL = Model(

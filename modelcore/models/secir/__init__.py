@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from modelcore.models.secir import default, published
 from modelcore.models.secir.structure import CONSTANTS, FLOWS, SecirSettings
 from modelcore.models.window import Window
 from modelcore.protocol import Description, Estimate, Model, Task
@@ -11,6 +10,8 @@ _RECONSTRUCTED = "The equations are a reconstruction from the authors' slides."
 
 
 def estimate(task: Task) -> Estimate:
+    from modelcore.models.secir import default, published
+
     method = published if task.settings.as_published else default
     result = method.estimate(task, Window.of(task.data))
     return replace(result, notes=(_RECONSTRUCTED, *result.notes))

@@ -1,10 +1,16 @@
 """SEIAQFR: SEIR with asymptomatic, quarantined and fatal cases."""
 
-from modelcore.models.seiaqfr.estimation import estimate
 from modelcore.models.seiaqfr.presets import CONSTANTS
 from modelcore.models.seiaqfr.settings import SeiaqfrSettings
 from modelcore.models.seiaqfr.structure import FLOWS
-from modelcore.protocol import Description, Model
+from modelcore.protocol import Description, Estimate, Model, Task
+
+
+def estimate(task: Task) -> Estimate:
+    from modelcore.models.seiaqfr import estimation
+
+    return estimation.estimate(task)
+
 
 MODEL = Model(
     id="seiaqfr",

@@ -1,9 +1,15 @@
 """SEIARD: a short-window model of confirmed, active, recovered and dead cases."""
 
-from modelcore.models.seiard.estimation import estimate
 from modelcore.models.seiard.settings import SeiardSettings
 from modelcore.models.seiard.structure import CONSTANTS, FLOWS
-from modelcore.protocol import Description, Model
+from modelcore.protocol import Description, Estimate, Model, Task
+
+
+def estimate(task: Task) -> Estimate:
+    from modelcore.models.seiard import estimation
+
+    return estimation.estimate(task)
+
 
 MODEL = Model(
     id="seiard",

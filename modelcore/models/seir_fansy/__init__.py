@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from modelcore.models.citations import FIVE_MODELS_PAPER
-from modelcore.models.seir_fansy import default, published
 from modelcore.models.seir_fansy.structure import CONSTANTS, FLOWS, FansySettings
 from modelcore.models.window import Window
 from modelcore.protocol import Description, Estimate, Model, Task
 
 
 def estimate(task: Task) -> Estimate:
+    from modelcore.models.seir_fansy import default, published
+
     window = Window.of(task.data)
     result = (published if task.settings.as_published else default).estimate(task, window)
     fitted = dict(result.fitted)
