@@ -1,184 +1,138 @@
 """SECIR as its authors fit it: many starts, the best five sets, then ten-day sliding windows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from modelcore.arrays import Array, Indices
 from modelcore.inference.diagnostics import Diagnostics
-from modelcore.inference.flows import OUTSIDE, Flow
-from modelcore.inference.kernels import Run, simulate
 from modelcore.inference.marquardt import Residuals, solve
 from modelcore.models.compartmental.onward import replay
-from modelcore.models.secir.structure import BOUNDS, CONSTANTS, FLOWS, OUTPUTS, care_of, completed
+from modelcore.models.secir.runs import (
+    ALL_OUTPUTS,
+    IMPORTING_FLOWS,
+    LEAD_DAYS,
+    Outbreak,
+    Runs,
+    Sets,
+    pick,
+)
+from modelcore.models.secir.structure import BOUNDS, CONSTANTS, FLOWS, SHARES, care_of, completed
 from modelcore.models.window import Window
 from modelcore.protocol import PATHS, Estimate, Task
 from modelcore.random import stream
 
-_FLOWS = replace(FLOWS, transitions=(*FLOWS.transitions, Flow(OUTSIDE, "E", "imported")))
-_OUTPUTS = OUTPUTS | {"critical": "H_U + U_R + U_D", "undetected": "C_R + I_X + R_X"}
-_SETS, _WINDOW_DAYS, _LONG_SPAN = 5, 10, 45
-# From infection to report: the seed, and each imported case, enters this long before.
-_LEAD_DAYS = 9
+_SETS, _SLIDING_DAYS, _LONG_SPAN = 5, 10, 45
 _TRANSMISSION, _ADMITTED, _MOST_SEVERE = (0.01, 1.5), (0.05, 0.8), 0.166
+# In a sliding window the share admitted is at least this, and at most this multiple of its first.
+_LEAST_ADMITTED, _MOST_RISE = 0.01, 1.25
 _RANGE = "The band is the range of five parameter sets, not a credible interval."
 
 
 def estimate(task: Task, window: Window) -> Estimate:
-    course = _Course(task, window)
+    outbreak = Outbreak.of(window, task.settings.imported)
     task.progress(0.1, "Fitting from many starts")
-    sets = course.best_sets(task.settings.starts, stream(task.seed, "starts"))
+    sets = _best_sets(task, window, outbreak)
     task.progress(0.5, "Sliding the window")
-    c, rho = course.slide(sets)
+    by_day = _slide(window, Runs.opening(outbreak, sets))
 
     copies = np.arange(PATHS) % _SETS
-    chosen = {name: np.broadcast_to(value, _SETS)[copies] for name, value in sets.items()}
-    parameters = chosen | {"c": c[:, copies], "rho": rho[:, copies]}
-    parameters["imported"] = course.imported(chosen)
-    days = np.arange(len(c))
-    fitted, onward = replay(_FLOWS, course.initial(chosen), parameters, _OUTPUTS, days)
-    fitted["cum_infections"] = course.immune + chosen["seed"] + fitted["infections"].cumsum(axis=0)
-    fitted = {name: values[_LEAD_DAYS:] for name, values in fitted.items()}
-    fitted["rho"] = parameters["rho"][_LEAD_DAYS:]
-
-    seen, modelled = window.daily("cases").sum(), np.median(fitted["cases"].sum(axis=0))
-    diagnostics = Diagnostics(converged=bool(abs(modelled - seen) < 0.1 * seen + 10))
-    if not diagnostics.converged:
-        diagnostics = diagnostics.warning("The fit did not converge: it misses the total of cases.")
+    sets, arrivals = pick(sets, copies), outbreak.arrivals(sets)[:, copies]
+    c, rho = by_day[:, :, copies]
+    parameters = sets | {"c": c, "rho": rho, "imported": arrivals}
+    initial, days = outbreak.initial(sets), np.arange(len(c))
+    fitted, onward = replay(IMPORTING_FLOWS, initial, parameters, ALL_OUTPUTS, days)
+    infected = outbreak.immune + sets["seed"] + (fitted["infections"] + arrivals).cumsum(axis=0)
+    fitted |= {"cum_infections": infected, "rho": rho}
+    fitted = {name: values[LEAD_DAYS:] for name, values in fitted.items()}
     return Estimate(
         fitted=fitted,
         project=replace(onward, parameters={**onward.parameters, "imported": 0.0}),
-        diagnostics=diagnostics,
-        parameters={"R0": FLOWS.reproduction(chosen), **{name: chosen[name] for name in BOUNDS}},
+        diagnostics=_diagnostics(window, fitted["cases"]),
+        parameters={"R0": FLOWS.reproduction(sets), **{name: sets[name] for name in BOUNDS}},
         join=False,
         noise=False,
-        care=care_of(chosen, parameters["rho"][-1]),
+        care=care_of(sets, rho[-1]),
         notes=(_RANGE,),
     )
 
 
-def _solve(misfit: Residuals, starts: Array, iterations: int) -> Array:
+def _best_sets(task: Task, window: Window, outbreak: Outbreak) -> Sets:
+    """Fits all on a long span, and ranks by the phase that ends soon after two deaths."""
+    initial_days = min(_day_of_death(window, 2) + 1 + _SLIDING_DAYS, window.days)
+    span = min(max(initial_days, _LONG_SPAN), window.days)
+
+    def errors(unit: Array) -> Array:
+        return Runs.opening(outbreak, _within_bounds(task, unit)).errors(span)
+
+    starts = stream(task.seed, "starts").uniform(size=(len(BOUNDS) + 3, task.settings.starts))
+    unit = _solve(lambda unit, which: errors(unit).reshape(-1, len(which)), starts, iterations=15)
+    squares = (errors(unit)[:, :initial_days] ** 2).sum(axis=(0, 1))
+    return _within_bounds(task, unit[:, np.argsort(squares)[:_SETS]])
+
+
+def _within_bounds(task: Task, unit: Array) -> Sets:
+    """From the unit cube to the published bounds, which move with any varied constant."""
+    *positions, c, rho, seed = unit
+    p = {
+        name: _between(*BOUNDS[name], position) * task.constants[name] / CONSTANTS[name].value
+        for name, position in zip(BOUNDS, positions, strict=True)
+    }
+    p |= {name: np.minimum(p[name], 1) for name in SHARES}
+    most_admitted = np.minimum(_ADMITTED[1], _MOST_SEVERE / (p["mu"] * (1 - p["alpha"])))
+    population = float(task.data.population)
+    return completed(p, task.data.disease.pace) | {
+        "c": _between(*_TRANSMISSION, c),
+        "rho": _between(_ADMITTED[0], most_admitted, rho),
+        "seed": (0.1 * population) ** seed,
+        "N": population,
+    }
+
+
+def _slide(window: Window, runs: Runs) -> Array:
+    """Transmission and the share admitted from the seed's day on, (2, days, sets).
+
+    From the first death, each day takes the values that best fit the ten days that it opens.
+    """
+    last = window.days - _SLIDING_DAYS
+    first = min(_day_of_death(window, 1), last)
+    initial = np.array([runs.sets["c"], runs.sets["rho"]])
+    low = np.array([[_TRANSMISSION[0]], [_LEAST_ADMITTED]])
+    high = np.array([np.full(_SETS, _TRANSMISSION[1]), np.minimum(_MOST_RISE * initial[1], 1)])
+
+    def errors(unit: Array, which: Indices) -> Array:
+        c, rho = _between(low, high[:, which], unit)
+        return runs.chosen(which).but(c=c, rho=rho).errors(_SLIDING_DAYS).reshape(-1, len(which))
+
+    by_day = np.repeat(initial[:, None], LEAD_DAYS + window.days, axis=1)
+    unit = (initial - low) / (high - low)
+    for day in range(last + 1):
+        if day >= first:
+            unit = _solve(errors, unit, iterations=3)
+            by_day[:, LEAD_DAYS + day :] = _between(low, high, unit)[:, None]
+        c, rho = by_day[:, LEAD_DAYS + day]
+        runs = runs.but(c=c, rho=rho).next_day()
+    return by_day
+
+
+def _diagnostics(window: Window, cases: Array) -> Diagnostics:
+    seen, modelled = window.daily("cases").sum(), np.median(cases.sum(axis=0))
+    if abs(modelled - seen) < 0.1 * seen + 10:
+        return Diagnostics()
+    warning = "The fit did not converge: it misses the total of cases."
+    return Diagnostics(converged=False, warnings=(warning,))
+
+
+def _day_of_death(window: Window, number: int) -> int:
+    return int(np.searchsorted(np.cumsum(window.daily("deaths")), number))
+
+
+def _between(low: Array | float, high: Array | float, position: Array) -> Array:
+    return low + (high - low) * position
+
+
+def _solve(errors: Residuals, starts: Array, iterations: int) -> Array:
     """Least squares within the unit cube."""
-    corner = np.ones(len(starts))
+    low, high = np.zeros(len(starts)), np.ones(len(starts))
     with np.errstate(all="ignore"):
-        return solve(misfit, starts, 0 * corner, corner, iterations, tolerance=1e-4).points
-
-
-@dataclass(frozen=True)
-class _Course:
-    """Day 0 lies `_LEAD_DAYS` before the window. Totals count from the window's first day."""
-
-    task: Task
-    window: Window
-
-    @property
-    def immune(self) -> float:
-        """Earlier infections; the seed stands for them when the window holds the whole outbreak."""
-        return (
-            0.0 if self.window.whole else self.window.immune(self.task.data.disease.ascertainment)
-        )
-
-    def initial(self, p: Mapping[str, Any]) -> dict[str, Any]:
-        return {"S": self.task.data.population - self.immune - p["seed"], "E": p["seed"]}
-
-    def imported(self, p: Mapping[str, Any]) -> Array:
-        """Infections arriving each day, (days, sets), of which the reported ones were a part."""
-        cases = np.zeros(self.window.days + _LEAD_DAYS)
-        for day, count in self.task.settings.imported.items():
-            if (
-                0
-                <= (number := self.task.data.day_number(day) - self.window.first)
-                < self.window.days
-            ):
-                cases[number] = count
-        return cases[:, None] / (p["mu"] * (1 - p["alpha"]))
-
-    def best_sets(self, starts: int, rng: np.random.Generator) -> dict[str, Any]:
-        """Fits all on a long span, and ranks by the phase that ends soon after two deaths."""
-        second_death = int(np.searchsorted(np.cumsum(self.window.daily("deaths")), 2))
-        initial_days = min(second_death + 1 + _WINDOW_DAYS, self.window.days)
-        span = min(max(initial_days, _LONG_SPAN), self.window.days)
-        observed = self._observed()[:, :span]
-
-        def misfit(unit: Array, _: Indices | None = None) -> Array:
-            p = self._parameters(unit)
-            run = self.run(self.initial(p), p, self.imported(p)[: _LEAD_DAYS + span])
-            totals = np.cumsum([run.outputs[name][_LEAD_DAYS:] for name in OUTPUTS], axis=1)
-            return (np.log1p(totals) - observed).reshape(2 * span, -1)
-
-        unit = _solve(misfit, rng.uniform(size=(len(BOUNDS) + 3, starts)), iterations=15)
-        errors = misfit(unit).reshape(2, span, -1)[:, :initial_days] ** 2
-        return self._parameters(unit[:, np.argsort(errors.sum(axis=(0, 1)))[:_SETS]])
-
-    def slide(self, sets: dict[str, Any]) -> tuple[Array, Array]:
-        """Transmission and the share admitted on each day, (days, sets)."""
-        days, observed, imported = self.window.days, self._observed(), self.imported(sets)
-        first_death = int(np.searchsorted(np.cumsum(self.window.daily("deaths")), 1))
-        first = min(first_death, days - _WINDOW_DAYS)
-        run = self.run(self.initial(sets), sets, imported[: _LEAD_DAYS + first])
-        totals = np.array([run.outputs[name][_LEAD_DAYS:].sum(axis=0) for name in OUTPUTS])
-        low = np.array([[_TRANSMISSION[0]], [0.01]])
-        reach = (
-            np.array([np.full(_SETS, _TRANSMISSION[1]), np.minimum(1.25 * sets["rho"], 1)]) - low
-        )
-        history = np.tile([sets["c"], sets["rho"]], (_LEAD_DAYS + days, 1, 1))
-        unit = (history[0] - low) / reach
-
-        for day in range(first, days - _WINDOW_DAYS + 1):
-            ahead, state = slice(_LEAD_DAYS + day, _LEAD_DAYS + day + _WINDOW_DAYS), run.final
-            target = observed[:, day : day + _WINDOW_DAYS]
-            step = _Step(self, sets, state, totals, imported[ahead], target, low, reach)
-            unit = _solve(step.misfit, unit, iterations=3)
-            history[_LEAD_DAYS + day :] = c, rho = low + reach * unit
-            run = self.run(state, sets | {"c": c, "rho": rho}, imported[ahead][:1])
-            totals = totals + [run.outputs[name][0] for name in OUTPUTS]
-        return history[:, 0], history[:, 1]
-
-    def _observed(self) -> Array:
-        return np.log1p(np.cumsum([self.window.daily(name) for name in OUTPUTS], axis=1))[..., None]
-
-    def run(self, state: Mapping[str, Any], p: Mapping[str, Any], imported: Array) -> Run:
-        days = np.arange(len(imported))
-        return simulate(_FLOWS, state, {**p, "imported": imported}, _OUTPUTS, days)
-
-    def _parameters(self, unit: Array) -> dict[str, Any]:
-        """From the unit cube to the published bounds, which move with any varied constant."""
-        p = {
-            name: (low + (high - low) * share) * self.task.constants[name] / CONSTANTS[name].value
-            for (name, (low, high)), share in zip(BOUNDS.items(), unit, strict=False)
-        }
-        p |= {name: np.minimum(p[name], 1) for name in p if not name.startswith("T_")}
-        c, rho, seed = unit[-3:]
-        most = np.minimum(_ADMITTED[1], _MOST_SEVERE / (p["mu"] * (1 - p["alpha"])))
-        population = float(self.task.data.population)
-        return completed(p, self.task.data.disease.pace) | {
-            "c": _TRANSMISSION[0] + (_TRANSMISSION[1] - _TRANSMISSION[0]) * c,
-            "rho": _ADMITTED[0] + (most - _ADMITTED[0]) * rho,
-            "seed": (0.1 * population) ** seed,
-            "N": population,
-        }
-
-
-@dataclass(frozen=True)
-class _Step:
-    """One ten-day window, in which only transmission and the share admitted are free."""
-
-    course: _Course
-    sets: dict[str, Any]
-    state: dict[str, Array]
-    totals: Array
-    imported: Array
-    observed: Array
-    low: Array
-    reach: Array
-
-    def misfit(self, unit: Array, which: Indices) -> Array:
-        p = {name: value[which] if np.ndim(value) else value for name, value in self.sets.items()}
-        p["c"], p["rho"] = self.low + self.reach[:, which] * unit
-        state = {name: people[which] for name, people in self.state.items()}
-        run = self.course.run(state, p, self.imported[:, which])
-        totals = np.cumsum([run.outputs[name] for name in OUTPUTS], axis=1)
-        totals += self.totals[:, None, which]
-        return (np.log1p(totals) - self.observed).reshape(-1, len(which))
+        return solve(errors, starts, low, high, iterations, tolerance=1e-4).points

@@ -49,3 +49,7 @@ def test_imported_cases_explain_part_of_secirs_transmission():
         for extra in ({}, {"imported": imported})
     )
     assert seeded.phases().r.iloc[0] < 0.8 * local.phases().r.iloc[0]
+    # Everyone who is no longer susceptible was infected here, and the imported came on top.
+    last = seeded.history.groupby("target")["median"].last()
+    infected_here = demo.population * (1 - last["susceptible"])
+    assert last["cum_infections"] - infected_here > 0.5 * sum(imported.values())
