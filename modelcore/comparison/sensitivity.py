@@ -65,11 +65,13 @@ def sensitivity(model: Model, fit: Fit, progress: Progress = silent) -> Sensitiv
     changes = [(name, factor) for name in model.constants for factor in FACTORS]
     total = len(changes) + 1
 
-    def refit(number: int, vary: dict[str, float], seed: int) -> Run:
+    def refit(number: int, moved: dict[str, float], seed: int) -> Run:
         def report(share: float, _step: str) -> None:
             progress((number + share) / total, f"Fit {number + 1} of {total}")
 
         report(0, "")
+        vary = fit.settings.vary
+        vary = vary | {name: vary.get(name, 1.0) * factor for name, factor in moved.items()}
         return Run.of(fit_model(model, fit.data, fit.settings.but(vary=vary), seed, report))
 
     runs, refused = {}, {}

@@ -96,3 +96,10 @@ def test_sensitivity_recovers_a_known_effect_and_survives_a_refusal(fit):
     assert list(effects.loc["scale"]) == pytest.approx([560, 840])
     assert found.refused == {("capped", 1.2): "Too high."}
     assert shares == sorted(shares)
+
+
+def test_sensitivity_moves_a_parameter_from_where_the_fit_has_it(fit):
+    doubled = fit_model(MODEL, fit.data, MODEL.settings(vary={"scale": 2}))
+    found = sensitivity(MODEL, doubled)
+    assert list(found.effects("cases_7d", 28).loc["scale"]) == pytest.approx([1120, 1680])
+    assert found.reseeded.value("cases_7d", 28) == pytest.approx(1400)
