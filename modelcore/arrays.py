@@ -17,9 +17,12 @@ def trailing_sum(values: Array, days: int = WEEK) -> Array:
     return totals
 
 
-def delayed(values: Array, weights: Array) -> Array:
-    """`values` pushed later in time; `weights[k]` is the share that arrives `k` days later."""
-    days = len(values)
-    lags = np.subtract.outer(np.arange(days), np.arange(days))
+def delayed(values: Array, weights: Array, last: int | None = None) -> Array:
+    """`values` pushed later in time; `weights[k]` is the share that arrives `k` days later.
+
+    With `last`, only that many days at the end are worked out.
+    """
+    days = np.arange(len(values))
+    lags = np.subtract.outer(days[-last:] if last else days, days)
     reached = (lags >= 0) & (lags < len(weights))
     return np.where(reached, weights[np.clip(lags, 0, len(weights) - 1)], 0.0) @ values

@@ -1,6 +1,7 @@
 """The expected course of an outbreak after the as-of date, for any model and contact."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,13 +43,15 @@ class Course:
         shape = (len(contact), PATHS)
         if not self.drift:
             return self.project(np.broadcast_to(contact[:, None], shape))
-        expected = self.project(contact[:, None] * self._wander("transmission_drift", shape))
+        expected = self.project(contact[:, None] * _drift(self.seed, "transmission_drift", shape))
         if "deaths" in expected:
-            expected["deaths"] = expected["deaths"] * self._wander("fatality_drift", shape)
+            expected["deaths"] = expected["deaths"] * _drift(self.seed, "fatality_drift", shape)
         return expected
 
-    def _wander(self, name: str, shape: tuple[int, int]) -> Array:
-        return wander(stream(self.seed, name), LEARNT[name], shape)
+
+@lru_cache(maxsize=4)
+def _drift(seed: int, name: str, shape: tuple[int, int]) -> Array:
+    return wander(stream(seed, name), LEARNT[name], shape)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from modelcore.data.series import BEDS
 from modelcore.errors import InputError
 from modelcore.forecast import Forecast, with_totals
 from modelcore.hospital.calibration import Hospital
-from modelcore.hospital.demand import demand, rates_under, whole_patients
+from modelcore.hospital.demand import Demand, demand, rates_under, whole_patients
 from modelcore.inference.diagnostics import Diagnostics
 from modelcore.options import shown
 from modelcore.presets import check_preset
@@ -110,8 +110,7 @@ class Fit:
         active = scenario.active(self.as_of, horizon)
         changed = usual = demand(self.hospital, expected, scenario, active, self.seed)
         if scenario.is_conditional and expected.keys() & BEDS:
-            unchanged = self.course.expected(np.ones(horizon))
-            usual = demand(self.hospital, unchanged, Scenario(), active, self.seed)
+            usual = _usual_demand(self, horizon)
         values = {"admissions": changed.admissions}
         for kind in BEDS:
             beds = getattr(changed, kind)
@@ -129,6 +128,12 @@ def _unchanged(fit: Fit, horizon: int) -> dict[str, Array]:
     for paths in values.values():
         paths.flags.writeable = False
     return values
+
+
+@lru_cache(maxsize=3)
+def _usual_demand(fit: Fit, horizon: int) -> Demand:
+    expected, no_change = fit.course.expected(np.ones(horizon)), Scenario()
+    return demand(fit.hospital, expected, no_change, no_change.active(fit.as_of, horizon), fit.seed)
 
 
 def _moved(own: Array, usual: Array, changed: Array) -> Array:

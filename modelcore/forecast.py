@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,7 @@ class Forecast:
     def horizon(self) -> int:
         return len(self.values["rt"])
 
-    @property
+    @cached_property
     def dates(self) -> pd.DatetimeIndex:
         return pd.date_range(self.as_of, periods=self.horizon + 1, name="date")[1:]
 

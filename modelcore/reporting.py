@@ -6,6 +6,7 @@ cases has no more reported cases on any day of any path.
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
@@ -19,7 +20,7 @@ _RECENT_WEEKS = 8
 _LEAST_SCATTER, _MOST_SCATTER = 0.02, 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reporting:
     """How one count has lately been reported. Scatters are relative, and beyond Poisson."""
 
@@ -57,11 +58,17 @@ class Reporting:
 
     def report(self, expected: Array, seed: int, name: str) -> Array:
         """Whole counts, (days, paths), whose mean over a week is that of `expected`."""
-        days, paths = expected.shape
-        weeks = _gamma(seed, f"{name} weekly", self.weekly_scatter, (-(-days // WEEK), paths))
-        mean = expected * np.resize(self.rhythm, days)[:, None] * weeks.repeat(WEEK, axis=0)[:days]
-        mean *= _gamma(seed, f"{name} daily", self.daily_scatter, (days, paths))
-        return poisson_at(mean, stream(seed, f"{name} count").standard_normal((days, paths)))
+        factors, scores = _luck(self, seed, name, *expected.shape)
+        return poisson_at(np.multiply(expected, factors, order="C"), scores)
+
+
+@lru_cache(maxsize=8)
+def _luck(how: Reporting, seed: int, name: str, days: int, paths: int) -> tuple[Array, Array]:
+    """Each day's factor on the mean, and its count's score. Kept for the next scenario."""
+    weekly = _gamma(seed, f"{name} weekly", how.weekly_scatter, (-(-days // WEEK), paths))
+    factors = np.resize(how.rhythm, days)[:, None] * weekly.repeat(WEEK, axis=0)[:days]
+    factors *= _gamma(seed, f"{name} daily", how.daily_scatter, (days, paths))
+    return factors, stream(seed, f"{name} count").standard_normal((days, paths))
 
 
 def weekly_scatter(daily: Array, weeks: int = 16) -> float:

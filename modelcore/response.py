@@ -5,6 +5,7 @@ forward with susceptible depletion, and every count is scaled by what reaches it
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,6 +22,14 @@ _HALF_WEEK = WEEK // 2
 
 
 @dataclass(frozen=True)
+class _Usual:
+    """The paths with no change in contact. `infections` also has the recent past."""
+
+    expected: dict[str, Array]
+    infections: Array
+
+
+@dataclass(frozen=True, eq=False)
 class RenewalResponse:
     """A Projector that heeds `contact`, made from one that does not."""
 
@@ -45,32 +54,27 @@ class RenewalResponse:
         return round(renewal.delay_days(self.disease, self.signal))
 
     def __call__(self, contact: Array) -> dict[str, Array]:
-        days, paths = contact.shape
-        longer = self.unchanged(np.ones((days + self.lag + _HALF_WEEK, paths)))
-        expected = {name: values[:days] for name, values in longer.items()}
-        if self.signal == "deaths":
-            expected["cases"] = self._cases_behind(longer["deaths"])[:days]
-        infections = self._infections(longer[self.signal])
-        r = self._reproduction(infections)[-days:]
-        expected.setdefault("rt", r)
+        days, usual = len(contact), _usual(self, *contact.shape)
+        expected, infections = dict(usual.expected), usual.infections
         if (contact == 1).all():
             return expected
 
-        changed, r_factor = self._rerun(infections, r, contact)
+        changed, r_factor = self._rerun(infections, contact)
         expected["rt"] = expected["rt"] * r_factor
-        extra = changed - infections
+        extra = changed[-days:] - infections[-days:]
         if "infections" in expected:
             expected["infections"] = expected["infections"] * (changed / infections)[-days:]
         for name in expected.keys() & {"cases", "admissions", "deaths", "recovered"}:
             weights = renewal.delay_weights(self.disease, name)
-            gain = delayed(extra[-days:], weights) / delayed(infections, weights)[-days:]
+            gain = delayed(extra, weights) / delayed(infections, weights, days)
             expected[name] = expected[name] * np.maximum(1 + gain, 0)
         return expected
 
     def recent_r(self, paths: int) -> Array:
         """R on the last days up to as-of, whose infections are yet to be reported."""
-        ahead = self.unchanged(np.ones((self.lag + _HALF_WEEK, paths)))[self.signal]
-        return self._reproduction(self._infections(ahead))[-(self.lag + _HALF_WEEK) :]
+        days = self.lag + _HALF_WEEK
+        ahead = self.unchanged(np.ones((days, paths)))[self.signal]
+        return self._reproduction(self._infections(ahead), days)
 
     def past_cases(self, paths: int) -> Array | None:
         """For data that has only deaths, the cases up to as-of that they imply."""
@@ -78,6 +82,17 @@ class RenewalResponse:
             return None
         ahead = self.unchanged(np.ones((round(self.disease.death_delay), paths)))["deaths"]
         return self._cases_behind(np.vstack([np.tile(self.recent[:, None], paths), ahead]))
+
+    def _without_change(self, days: int, paths: int) -> _Usual:
+        longer = self.unchanged(np.ones((days + self.lag + _HALF_WEEK, paths)))
+        expected = {name: values[:days] for name, values in longer.items()}
+        if self.signal == "deaths":
+            expected["cases"] = self._cases_behind(longer["deaths"])[:days]
+        infections = self._infections(longer[self.signal])
+        expected.setdefault("rt", self._reproduction(infections, days))
+        for values in expected.values():
+            values.flags.writeable = False
+        return _Usual(expected, infections)
 
     def _cases_behind(self, deaths: Array) -> Array:
         """By the disease's assumed rates. They drive the beds, and are no forecast of reports."""
@@ -94,27 +109,32 @@ class RenewalResponse:
         whole = np.vstack([np.tile(even[:, None], ahead.shape[1]), bridge, ahead])
         return np.maximum(trailing_sum(whole)[WEEK - 1 :] / WEEK, _LEAST_COUNT)
 
-    def _reproduction(self, infections: Array) -> Array:
-        earlier = delayed(infections, renewal.generation_weights(self.disease))
-        return infections / np.maximum(earlier, 1e-12)
+    def _reproduction(self, infections: Array, days: int) -> Array:
+        """R on the last `days` days."""
+        earlier = delayed(infections, renewal.generation_weights(self.disease), days)
+        return infections[-days:] / np.maximum(earlier, 1e-12)
 
-    def _rerun(self, infections: Array, r: Array, contact: Array) -> tuple[Array, Array]:
+    def _rerun(self, infections: Array, contact: Array) -> tuple[Array, Array]:
         """Infections under `contact`, and the factor by which R then differs."""
         weights = renewal.generation_weights(self.disease)[:0:-1]
-        first = len(infections) - len(r)
+        first = len(infections) - len(contact)
         used = np.cumsum(infections[first:], axis=0) - infections[first:]
         pool = np.maximum(self.susceptible - used, 0.1 * self.susceptible)
-        changed, factor = infections.copy(), np.empty_like(r)
-        extra = np.zeros(r.shape[1])
+        changed, factor = infections.copy(), np.empty(contact.shape)
+        extra = np.zeros(contact.shape[1])
+        # Those spared by a cut can fuel a rebound, but only once it has ended.
+        most = np.where(contact < 1, 1, np.inf)
         for step, day in enumerate(range(first, len(infections))):
             reach = weights[-day:]
             left = np.maximum(pool[step] - extra, 0)
-            # Those spared by a cut can fuel a rebound, but only once it has ended.
-            most = np.where(contact[step] < 1, 1, np.inf)
-            factor[step] = np.minimum(contact[step] * left / pool[step], most)
+            factor[step] = np.minimum(contact[step] * left / pool[step], most[step])
             # As a ratio to the unchanged path, so that no change gives that path back exactly.
             earlier = slice(day - len(reach), day)
             momentum = (reach @ changed[earlier]) / (reach @ infections[earlier])
             changed[day] = np.minimum(infections[day] * factor[step] * momentum, left)
             extra += changed[day] - infections[day]
         return changed, factor
+
+
+# Kept, because every scenario starts from the same paths.
+_usual = lru_cache(maxsize=2)(RenewalResponse._without_change)

@@ -126,7 +126,7 @@ def _cases(data: Observed, infections: Array) -> Delayed:
     weights = renewal.delay_weights(data.disease, "cases")
     if "cases" not in data.daily:
         return Delayed(weights, np.full(PATHS, data.disease.ascertainment))
-    due = delayed(infections, weights)[-WEEK:].sum(axis=0)
+    due = delayed(infections, weights, WEEK).sum(axis=0)
     return Delayed(weights, (data.daily["cases"][-WEEK:].sum() + 0.5) / np.maximum(due, 1e-9))
 
 

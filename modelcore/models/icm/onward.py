@@ -17,8 +17,8 @@ class Delayed:
     weights: Array
     share: Array
 
-    def of(self, infections: Array) -> Array:
-        return self.share * delayed(infections, self.weights)
+    def of(self, infections: Array, last: int | None = None) -> Array:
+        return self.share * delayed(infections, self.weights, last)
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Onward:
         renew(shares, first, self.pool, r.T.copy(), period, backwards, load, susceptible)
 
         infections = shares.T * self.population
-        expected = {name: count.of(infections)[past:] for name, count in self.counts.items()}
+        expected = {name: count.of(infections, days) for name, count in self.counts.items()}
         if self.psi is not None:
             scatter = stream(self.seed, "icm scatter").standard_gamma(self.psi, contact.shape)
             scores = stream(self.seed, "icm count").standard_normal(contact.shape)
