@@ -10,7 +10,8 @@ import numpy as np
 
 from modelcore.arrays import Array
 from modelcore.inference.hamiltonian import approximate
-from modelcore.models.icm.posterior import STEP_SCALE, Posterior
+from modelcore.models.icm.posterior import Posterior
+from modelcore.models.icm.prior import STEP_SCALE
 
 
 class Decoupled:

@@ -19,7 +19,7 @@ from modelcore.models.icm.posterior import Posterior
 from modelcore.protocol import PATHS, Estimate, Task
 from modelcore.random import stream
 
-_ALONE = Effort(chains=8, path_length=2.4, most_gradients=40_000)
+_ALONE = Effort(chains=8, path_length=1.8, most_gradients=50_000)
 _TOGETHER = Effort(chains=4, path_length=2.4, most_gradients=80_000)
 # Fewer deaths than this in four weeks cannot show a trend.
 _THIN_DEATHS = 20

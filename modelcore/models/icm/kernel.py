@@ -1,7 +1,8 @@
 """The renewal equation with susceptible depletion, and its gradient by the adjoint method.
 
-Each row is one run, in shares of the population. Unsigned offsets spare numba its check for
-negative indices, which would keep the sums over lags from becoming vector instructions.
+Each row is one run, in shares of the population. `first` and `pool` repeat down the rows, so they
+may have one value for each region. Unsigned offsets spare numba its check for negative indices,
+which would keep the sums over lags from becoming vector instructions.
 """
 
 import numpy as np
@@ -20,16 +21,16 @@ def renew(
     r: Array,
     period: Indices,
     backwards: Array,
-    load: Array,
-    susceptible: Array,
-) -> None:
+) -> tuple[Array, Array]:
     """Fills each row of `infections` from its day `first` on; earlier days are given.
 
     Day t uses `r[:, period[t]]`. `backwards` holds the generation weights from the longest lag
-    to lag 1, and `pool` the share susceptible before day 0. Also fills `load`, the weighted
-    sum of earlier infections, and `susceptible`, as each day begins.
+    to lag 1, and `pool` the share susceptible before day 0. Gives `load`, the weighted sum of
+    earlier infections, and the share susceptible, as each day begins.
     """
     runs, days = infections.shape
+    first, pool = _cycled(first, runs), _cycled(pool, runs)
+    load, susceptible = np.empty((runs, days)), np.empty((runs, days))
     for day in range(days):
         reach = min(day, len(backwards))
         since, skipped = np.uint64(day - reach), np.uint64(len(backwards) - reach)
@@ -43,6 +44,7 @@ def renew(
                 force = r[run, period[day]] * total
                 infections[run, day] = left * (force if force < 1 else 1.0)
             load[run, day], susceptible[run, day] = total, left
+    return load, susceptible
 
 
 @njit(cache=True, fastmath=_FAST, error_model="numpy")
@@ -54,16 +56,14 @@ def pull_back(
     forwards: Array,
     load: Array,
     susceptible: Array,
-    by_load: Array,
-    by_pool: Array,
-    by_r: Array,
-) -> None:
+) -> Array:
     """Adds to `slopes`, a gradient by each day's infections, their effect through later days.
 
-    `forwards` holds the generation weights from lag 1. The three `by_` arrays come as zeros
-    and leave as the gradient by `load`, `pool` and `r`.
+    `forwards` holds the generation weights from lag 1. Gives the gradient by `r`.
     """
     runs, days = slopes.shape
+    first = _cycled(first, runs)
+    by_load, by_pool, by_r = np.zeros((runs, days)), np.zeros(runs), np.zeros(r.shape)
     for day in range(days - 1, -1, -1):
         reach, after = np.uint64(min(days - 1 - day, len(forwards))), np.uint64(day + 1)
         for run in range(runs):
@@ -77,3 +77,12 @@ def pull_back(
                 if force < 1:
                     by_load[run, day] = slope * susceptible[run, day] * r[run, period[day]]
                     by_r[run, period[day]] += slope * susceptible[run, day] * load[run, day]
+    return by_r
+
+
+@njit(cache=True)
+def _cycled(values: np.ndarray, runs: int) -> np.ndarray:
+    cycled = np.empty(runs, values.dtype)
+    for run in range(runs):
+        cycled[run] = values[run % len(values)]
+    return cycled

@@ -38,12 +38,12 @@ class Onward:
 
     def __call__(self, contact: Array) -> dict[str, Array]:
         past, (days, paths) = len(self.recent), contact.shape
-        shares, load, susceptible = np.zeros((3, paths, past + days))
+        shares = np.zeros((paths, past + days))
         shares[:, :past] = self.recent.T / self.population
         r = self.r * contact
         period = np.maximum(np.arange(-past, days), 0)
-        first, backwards = np.full(paths, past), self.generation[:0:-1].copy()
-        renew(shares, first, self.pool, r.T.copy(), period, backwards, load, susceptible)
+        first, backwards = np.array([past]), self.generation[:0:-1].copy()
+        _, susceptible = renew(shares, first, self.pool, r.T.copy(), period, backwards)
 
         infections = shares.T * self.population
         expected = {name: count.of(infections, days) for name, count in self.counts.items()}

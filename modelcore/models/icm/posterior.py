@@ -10,11 +10,10 @@ from modelcore.arrays import WEEK, Array, Indices, delayed
 from modelcore.models.icm.assumptions import Assumptions
 from modelcore.models.icm.kernel import pull_back, renew
 from modelcore.models.icm.outbreak import Outbreak
+from modelcore.models.icm.prior import ETA_SD, PSI_SCALE, STEP_SCALE, TAU_RATE, Prior, log_prior
 
-STEP_SCALE = 0.2
-_PSI_SCALE, _ETA_SD, _TAU_RATE = 5.0, 0.1, 0.03
-# For an outbreak under way: prior spreads of its log level and of where its walk starts.
-_LEVEL_SD, _OFFSET_SD = 1.0, 0.5
+# For an outbreak under way, the prior spread of where its walk starts.
+_OFFSET_SD = 0.5
 # Keeps a stray death possible where the model expects none.
 _BACKGROUND = 1e-3
 _FLOOR_SDS = 4
@@ -25,6 +24,8 @@ class Run:
     """Rows are regions within parameter sets; columns are days, or weeks for `r`."""
 
     r: Array
+    # The most that R can be, (sets, 1, 1).
+    ceiling: Array
     infections: Array
     load: Array
     susceptible: Array
@@ -67,6 +68,7 @@ class Posterior:
         self._backwards = assumed.generation[:0:-1].copy()
         self._lay_out_deaths()
         self._lay_out_parameters()
+        self._prior = self._lay_out_prior()
 
     def _lay_out_deaths(self) -> None:
         bins = max(outbreak.fitted_days for outbreak in self.outbreaks) // self.bin_days
@@ -89,9 +91,31 @@ class Posterior:
         # Which of the step sizes each walk has.
         self.sd_of_walk: Indices = np.minimum(np.arange(walks), 1)
 
+    def _lay_out_prior(self) -> Prior:
+        at = {name: np.arange(self.size)[rows] for name, rows in self.rows.items()}
+        normal = {
+            "r0": (self.assumed.r0_mean - self.r0_floor, self.assumed.r0_sd),
+            "psi": (0.0, PSI_SCALE),
+            "sd": (0.0, STEP_SCALE),
+            "eta": (1.0, ETA_SD),
+        }
+        means, sds = np.array([normal[name] for name in normal for _ in at[name]]).T.copy()
+        return Prior(
+            positive=np.concatenate([at[name] for name in normal]),
+            means=means,
+            sds=sds,
+            tau=int(at["tau"][0]),
+            seeds=at["seed"],
+            offsets=at["offset"],
+            new=self.new,
+            levels=self.level,
+            step_sizes=at["sd"][self.sd_of_walk],
+            steps=at["steps"].reshape(-1, self.weeks),
+        )
+
     def unpack(self, points: Array) -> dict[str, Array]:
-        """Each block as (parameter sets, its size)."""
-        sets = np.ascontiguousarray(points.T)
+        """Each block as (parameter sets, its size). They are views, which can be added to."""
+        sets = points.T
         return {name: sets[:, rows] for name, rows in self.rows.items()}
 
     def start(self) -> Array:
@@ -106,7 +130,7 @@ class Posterior:
         shared = walks.mean(axis=0, keepdims=True)
         walks = np.vstack([shared, walks - shared])[: len(self.sd_of_walk)]
         point = np.zeros(self.size)
-        point[:3] = np.log([self.assumed.r0_mean - self.r0_floor, _PSI_SCALE, 1 / _TAU_RATE])
+        point[:3] = np.log([self.assumed.r0_mean - self.r0_floor, PSI_SCALE, 1 / TAU_RATE])
         point[self.rows["sd"]] = np.log(STEP_SCALE)
         point[self.rows["seed"]] = self.level
         point[self.rows["steps"]] = np.diff(walks, prepend=0).ravel()
@@ -115,7 +139,7 @@ class Posterior:
     def r0(self, p: dict[str, Array]) -> Array:
         return self.r0_floor + np.exp(p["r0"])
 
-    def ceiling(self, p: dict[str, Array]) -> Array:
+    def _ceiling(self, p: dict[str, Array]) -> Array:
         """The most that R can be: twice R0, or in a joint fit twice its prior mean.
 
         Moving the ceiling bends every region's walk at once, which no sampler step can follow.
@@ -130,16 +154,16 @@ class Posterior:
         effect = walks[:, :1] + (self.centre + self.offset_sd * p["offset"])[:, :, None]
         if self.regions > 1:
             effect += walks[:, 1:] - 2 * (p["r0"] - np.log(self.assumed.r0_mean))[:, :, None]
-        r = (self.ceiling(p) / (1 + np.exp(effect))).reshape(-1, self.weeks)
+        ceiling = self._ceiling(p)
+        r = (ceiling / (1 + np.exp(effect))).reshape(-1, self.weeks)
         infections = (np.exp(p["seed"])[:, :, None] * self.seeded).reshape(-1, self.days)
-        load, susceptible = np.empty((2, *infections.shape))
-        first, pool = _for_each(self.first, sets), _for_each(self.pool, sets)
-        renew(infections, first, pool, r, self.week, self._backwards, load, susceptible)
-        return Run(r, infections, load, susceptible)
+        load, susceptible = renew(infections, self.first, self.pool, r, self.week, self._backwards)
+        return Run(r, ceiling, infections, load, susceptible)
 
     def gradient(self, points: Array) -> tuple[Array, Array]:
-        p = self.unpack(points)
-        density, slopes = self._prior(p)
+        points = np.asfortranarray(points)
+        density, by_sets = log_prior(self._prior, points.T)
+        p, slopes = self.unpack(points), self.unpack(by_sets.T)
         run, sets = self.run(p), len(density)
         fatal = (self.fatal * np.exp(p["eta"]))[:, :, None]
         deaths = fatal * (run.infections @ self.to_bins).reshape(sets, self.regions, -1)
@@ -148,7 +172,7 @@ class Posterior:
         slopes["eta"] += (by_deaths * deaths).sum(axis=2)
         by_infections = (by_deaths * fatal).reshape(len(run.r), -1) @ self.to_bins.T
         self._add_transmission(p, run, by_infections, slopes)
-        return density + likelihood, np.concatenate([slopes[n] for n in self.rows], axis=1).T
+        return density + likelihood, by_sets.T
 
     def _likelihood(self, mean: Array, log_psi: Array) -> tuple[Array, Array, Array]:
         """Negative binomial, with its gradient by the mean and by ln ψ. Days' sizes add up."""
@@ -170,15 +194,13 @@ class Posterior:
     ) -> None:
         """Carries a gradient by infections back to the seeds, R0, offsets and steps."""
         sets = len(p["r0"])
-        by_r = np.zeros(run.r.shape)
-        pull_back(
-            *(by_infections, _for_each(self.first, sets), run.r, self.week, self._forwards),
-            *(run.load, run.susceptible, np.zeros(run.load.shape), np.zeros(len(by_r)), by_r),
+        by_r = pull_back(
+            by_infections, self.first, run.r, self.week, self._forwards, run.load, run.susceptible
         )
         shape = (sets, self.regions, -1)
         slopes["seed"] += np.vecdot(by_infections.reshape(shape), self.seeded) * np.exp(p["seed"])
         by_log_r = (by_r * run.r).reshape(shape)
-        by_effect = by_log_r * (run.r.reshape(shape) / self.ceiling(p) - 1)
+        by_effect = by_log_r * (run.r.reshape(shape) / run.ceiling - 1)
         by_step = by_effect[:, :, ::-1].cumsum(axis=2)[:, :, ::-1]
         slopes["offset"] += by_step[:, :, 0] * self.offset_sd
         if self.regions == 1:
@@ -187,39 +209,3 @@ class Posterior:
             by_step = np.concatenate([by_step.sum(axis=1, keepdims=True), by_step], axis=1)
             slopes["r0"] -= 2 * by_step[:, 0, :1]
         slopes["steps"] += by_step.reshape(sets, -1)
-
-    def _prior(self, p: dict[str, Array]) -> tuple[Array, dict[str, Array]]:
-        """The log prior, with the Jacobians of the logarithms, and its gradient by block."""
-        terms, slopes = {}, {}
-        for name, mean, sd in (
-            ("r0", self.assumed.r0_mean - self.r0_floor, self.assumed.r0_sd),
-            ("psi", 0.0, _PSI_SCALE),
-            ("sd", 0.0, STEP_SCALE),
-            ("eta", 1.0, _ETA_SD),
-        ):
-            value = np.exp(p[name]) / sd
-            score = value - mean / sd
-            terms[name], slopes[name] = p[name] - score**2 / 2, 1 - score * value
-        terms["offset"], slopes["offset"] = -(p["offset"] ** 2) / 2, -p["offset"]
-
-        excess, score = p["seed"] - p["tau"], (p["seed"] - self.level) / _LEVEL_SD
-        by_excess, tau = 1 - np.exp(excess), _TAU_RATE * np.exp(p["tau"])
-        terms["seed"] = np.where(self.new, excess + by_excess, -(score**2) / 2)
-        slopes["seed"] = np.where(self.new, by_excess, -score / _LEVEL_SD)
-        terms["tau"] = p["tau"] - tau
-        slopes["tau"] = 1 - tau - (by_excess * self.new).sum(axis=1, keepdims=True)
-
-        log_sd = p["sd"][:, self.sd_of_walk]
-        steps = p["steps"].reshape(*log_sd.shape, -1)
-        pull = steps * np.exp(-2 * log_sd)[:, :, None]
-        squares = np.vecdot(pull, steps)
-        terms["steps"], slopes["steps"] = (
-            -squares / 2 - self.weeks * log_sd,
-            -pull.reshape(len(pull), -1),
-        )
-        slopes["sd"] += np.add.reduceat(squares - self.weeks, self.sd_of_walk[:2], axis=1)
-        return np.concatenate(list(terms.values()), axis=1).sum(axis=1), slopes
-
-
-def _for_each(by_region: np.ndarray, sets: int) -> np.ndarray:
-    return by_region[None].repeat(sets, axis=0).ravel()
