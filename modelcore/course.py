@@ -14,8 +14,9 @@ from modelcore.reporting import Reporting
 from modelcore.response import RenewalResponse
 
 REPORTED = ("cases", "deaths", "admissions", "recovered")
-# At the join the model's level weighs as much as this many reports, so a few do not jerk it.
-_MODEL_WEIGHT = 8.0
+# At the join the model's level weighs as many reports as this at most, so a few do not jerk it;
+# and as this at least, so that a fit of almost nothing is not multiplied without bound.
+_MOST_WEIGHT, _LEAST_WEIGHT = 8.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,22 @@ def _join_factors(estimate: Estimate, data: Observed, seed: int) -> dict[str, Ar
     factors = {}
     for name in REPORTED:
         if name in estimate.fitted and name in data.daily:
-            fitted = estimate.fitted[name][-WEEK:]
-            observed = data.daily[name][-len(fitted) :].sum()
+            week = estimate.fitted[name][-WEEK:]
+            fitted, observed = week.sum(axis=0), data.daily[name][-len(week) :].sum()
+            weight = _model_weight(float(np.median(fitted)), observed)
             rng = stream(seed, f"{name} join")
-            factor = rng.standard_gamma(_MODEL_WEIGHT + observed, PATHS)
+            factor = rng.standard_gamma(weight + observed, PATHS)
             factor *= rng.lognormal(0, Reporting.of(data, name).scatter_of_a_week, PATHS)
-            factors[name] = factor / (_MODEL_WEIGHT + fitted.sum(axis=0))
+            factors[name] = factor / (weight + fitted)
     return factors
+
+
+def _model_weight(fitted: float, observed: float) -> float:
+    """Less where the reports contradict the model, which would otherwise pull them to its level.
+
+    Under a weight w, the count's variance is fitted + fitted² / w. That is set to the squared miss.
+    """
+    beyond_chance = (observed - fitted) ** 2 - fitted
+    if beyond_chance <= 0:
+        return _MOST_WEIGHT
+    return float(np.clip(fitted**2 / beyond_chance, _LEAST_WEIGHT, _MOST_WEIGHT))
