@@ -82,6 +82,9 @@ def test_thin_data_is_flagged_and_explained():
     assert not many.thin and not many.warnings
 
 
-def test_a_fit_far_from_the_last_week_says_so(real_data):
+def test_a_fit_far_from_the_last_week_says_so_and_still_joins_it(real_data):
+    """Late recoveries emptied Chennai's active cases, while new ones were halving each week."""
     fit = wardcast.fit(wardcast.load("IN-TN-Chennai"), "esir", "2021-06-20")
     assert any("Do not rely on its forecast of cases" in w for w in fit.diagnostics.warnings)
+    last_week = fit.data.daily["cases"][-7:].sum()
+    assert median(fit.forecast(7), "cases_7d") == pytest.approx(last_week / 2, rel=0.25)

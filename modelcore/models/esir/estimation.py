@@ -40,11 +40,12 @@ def estimate(task: Task) -> Estimate:
     precisions, (gamma,), r = np.split(np.exp(found.draws[: posterior.levels.stop]), [3, 4])
     first = np.broadcast_to(shares.observed[0, :, None], (1, 2, PATHS))
     path = np.concatenate([first, found.draws[posterior.latent].reshape(-1, 2, PATHS)])
+    rates = {"beta": (gamma * r)[pieces.of_day[1:]], "pi": modifier[1:, None], "gamma": gamma}
 
     published = settings.as_published
     noise = Noise(precisions[0], precisions[1:], shares.observed[-1], task.seed)
     onward = Onward(
-        state=path[-1].copy(),
+        state=path[-1].copy() if published else _steadied(path, rates),
         beta=gamma * r[-1],
         gamma=gamma,
         modifier=ahead,
@@ -52,7 +53,6 @@ def estimate(task: Task) -> Estimate:
         fatality=shares.fatality,
         noise=noise if published else None,
     )
-    rates = {"beta": (gamma * r)[pieces.of_day[1:]], "pi": modifier[1:, None], "gamma": gamma}
     return Estimate(
         fitted=_fitted(path, rates, shares, settings.under_reporting),
         project=onward,
@@ -98,6 +98,19 @@ def _priors(task: Task, window: Window, pieces: Pieces, shares: Shares) -> Prior
         precision = shares.people * factor["precision"]
     means = np.append(gamma[0], np.full(len(of_pi), r0[0]))
     return Priors(means, linalg.block_diag(gamma[1] ** 2, r0[1] ** 2 + of_pi), precision)
+
+
+def _steadied(path: Array, rates: dict[str, Array]) -> Array:
+    """The last state, with as many active as the whole last week implies at the fitted growth.
+
+    The path follows the reports, so a batch of late recoveries drops it at once. Starting from
+    there, new cases would drop too, far below the week to which they are joined.
+    """
+    week, infected = path[-WEEK - 1 : -1], path[-1].sum(axis=0)
+    growth = (rates["beta"] * rates["pi"])[-WEEK:] * (1 - week.sum(axis=1)) - rates["gamma"]
+    looking_back = np.exp(-np.cumsum(growth[::-1], axis=0))
+    active = np.minimum(week[:, 0].sum(axis=0) / looking_back.sum(axis=0), infected)
+    return np.array([active, infected - active])
 
 
 def _fitted(
