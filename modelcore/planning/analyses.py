@@ -47,7 +47,7 @@ class Undetected:
 class Testing:
     """The first three are None for data without tests."""
 
-    # All tests to as-of, over all cases to the day before.
+    # All tests to their last report, over all cases to the day before.
     frequency: float | None
     # In the last two weeks.
     tests_a_day: float | None
@@ -109,7 +109,8 @@ def testing(forecast: Forecast, positivity: float) -> Testing | None:
     if "tests" not in data.daily or not data.known["tests"][-_RECENT_DAYS:].any():
         return Testing(None, None, None, needed, None)
     tests, cases = (float(data.daily[name][-_RECENT_DAYS:].mean()) for name in ("tests", "cases"))
-    frequency = float(data.totals["tests"][-1] / max(data.totals["cases"][-2], 1))
+    last = int(np.flatnonzero(data.known["tests"])[-1])
+    frequency = float(data.totals["tests"][last] / max(data.totals["cases"][max(last - 1, 0)], 1))
     if not 0 < cases <= tests:
         return Testing(frequency, tests, None, needed, None)
     return Testing(frequency, tests, cases / tests, needed, Band.of(busiest * tests / cases))

@@ -57,6 +57,13 @@ def test_tests_needed(fit_of):
     assert found.needed_as_now.median == pytest.approx(7000, rel=0.01)
 
 
+def test_days_without_a_report_of_tests_do_not_lower_their_frequency(series_of, fit_to):
+    series = series_of(("cases", "tests"))
+    series.counts.loc["2021-04-21":, "tests"] = np.nan
+    found = analyse(fit_to(series, "cases"), 1).testing
+    assert found.frequency == pytest.approx(7000 * 110 / (700 * 109))
+
+
 @pytest.mark.parametrize(("size", "risk"), [(1, 0.3), (2, 1.0), (5, 0.2), (4, 0.0)])
 def test_workforce_cards_match_a_count_of_every_household(size, risk):
     shares = dict.fromkeys(("red", "green", "purple", "orange"), 0.0)
