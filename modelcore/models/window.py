@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from modelcore.arrays import WEEK, Array, Indices, Mask
+from modelcore.arrays import WEEK, Array, Indices, Mask, trailing_sum
 from modelcore.data.observed import Observed
 
 # A history up to this long is fitted whole; of a longer one, only the recent part.
@@ -55,6 +55,15 @@ class Window:
     def before(self, count: str) -> float:
         """The running total on the eve of the window."""
         return max(float(self.data.totals[count][-1] - self.daily(count).sum()), 0.0)
+
+    def totals(self, count: str) -> Array:
+        """The running total of the cleaned counts, which ends on the published one."""
+        return self.before(count) + np.cumsum(self.daily(count))
+
+    def smoothed(self, count: str) -> Array:
+        """Centred weekly means."""
+        means = trailing_sum(self.data.daily[count])[WEEK - 1 :] / WEEK
+        return np.pad(means, WEEK // 2, mode="edge")[self.first :]
 
     def recent(self, count: str, days: int) -> float:
         """The total of the `days` days before the window."""

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from modelcore.arrays import WEEK, Array, trailing_sum
+from modelcore.arrays import WEEK, Array
 from modelcore.inference.codegen import terms
 from modelcore.inference.counts import Block, CountPosterior
 from modelcore.inference.flows import Flows, evaluate
@@ -105,7 +105,7 @@ class _Problem:
             [np.interp(middles, self.knots, unit) for unit in np.eye(len(self.knots))]
         )
 
-        self.level = np.log(self._smoothed_cases() + 0.1)
+        self.level = np.log(window.smoothed("cases") + 0.1)
         self.growth = self._bounded(self._growth(0, 2 * WEEK))
         stocks = self._stocks(self.growth)
         infections = np.exp(self.level[0]) / self._flow("cases", stocks)
@@ -173,11 +173,6 @@ class _Problem:
             for day, logit in zip(days, draws["slow"], strict=True):
                 named[f"{slow.label} on {day:%Y-%m-%d}"] = slow.most * special.expit(logit)
         return named
-
-    def _smoothed_cases(self) -> Array:
-        """Centred weekly means on the window's days."""
-        means = trailing_sum(self.window.data.daily["cases"])[WEEK - 1 :] / WEEK
-        return np.pad(means, WEEK // 2, mode="edge")[self.window.first :]
 
     def _growth(self, start: int, stop: int) -> float:
         stop = min(stop, self.window.days - 1)

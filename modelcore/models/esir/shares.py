@@ -31,10 +31,7 @@ class Shares:
     @classmethod
     def of(cls, window: Window, settings: EsirSettings) -> "Shares":
         data, notes, warnings = window.data, [], []
-        cases, recovered, deaths = (
-            window.before(name) + np.cumsum(window.daily(name))
-            for name in ("cases", "recovered", "deaths")
-        )
+        cases, recovered, deaths = map(window.totals, ("cases", "recovered", "deaths"))
         people = data.population * settings.clustered_share / settings.under_reporting
         if cases[-1] > _MOST_INFECTED * people:
             people = cases[-1] / _MOST_INFECTED

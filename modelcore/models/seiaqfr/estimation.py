@@ -82,7 +82,7 @@ def _diagnostics(best: Solutions, refits: Solutions) -> Diagnostics:
 
 
 def _limits(problem: Problem, best: Array) -> list[str]:
-    warnings = [_PAPER_CASES] * (problem.settings.compare == "paper")
+    warnings = [_PAPER_CASES] if problem.settings.compare == "paper" else []
     parameters = problem.setting(best)[1]
     for name, label in (("R0", "R"), ("x", "fatality weight")):
         low, high = BOUNDS[name]
@@ -99,7 +99,7 @@ def _limits(problem: Problem, best: Array) -> list[str]:
 def _scores(problem: Problem, best: Array) -> str:
     window, totals, parts = problem.window, problem.totals(best), []
     for name in COUNTS:
-        pair = window.before(name) + np.cumsum(window.daily(name)), totals[name][:, 0]
+        pair = window.totals(name), totals[name][:, 0]
         if window.daily(name)[1:].any():
             parts.append(f"total {name}, R² {r_squared(*pair):.3f} and MAPE {mape(*pair):.1f}%")
     return (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from modelcore.arrays import WEEK, Array, Indices, trailing_sum
+from modelcore.arrays import WEEK, Array, Indices
 from modelcore.data.observed import Observed
 from modelcore.inference.kernels import simulate
 from modelcore.models.compartmental.limits import population_for
@@ -89,8 +89,7 @@ class Problem:
         odds = dying / (1 - dying) * parameters["T_F"] / parameters["T_R"]
         parameters["x"] = odds / (1 + odds)
 
-        means = trailing_sum(self.data.daily["cases"])[WEEK - 1 :] / WEEK
-        level = np.log(np.pad(means, WEEK // 2, mode="edge")[window.first :] + 0.1)
+        level = np.log(window.smoothed("cases") + 0.1)
         # No steady state declines faster than its slowest compartment empties.
         slowest = min(FLOWS.exit_rate(state, parameters) for state in _INFECTED)
 

@@ -23,10 +23,7 @@ _AT_RISK_DAYS = (5, 30)
 
 def levels_of(window: Window) -> Array:
     """The four SERIES on each day of the window."""
-    cases, recovered, deaths = (
-        window.before(name) + np.cumsum(window.daily(name))
-        for name in ("cases", "recovered", "deaths")
-    )
+    cases, recovered, deaths = map(window.totals, ("cases", "recovered", "deaths"))
     return np.array([cases, np.maximum(cases - recovered - deaths, 0), recovered, deaths])
 
 
