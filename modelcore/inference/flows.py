@@ -15,7 +15,7 @@ from modelcore.arrays import Array
 # Parameters and states by name: one number for all paths, or an array with the paths last.
 Values = Mapping[str, Array | float]
 
-# Only published variants with births or travel use it; without it, people are conserved.
+# For imported cases, births and travel. Without it, people are conserved.
 OUTSIDE = "outside"
 
 

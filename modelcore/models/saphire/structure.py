@@ -1,11 +1,10 @@
 """SAPHIRE's compartments, fixed parameters and settings."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from pydantic import Field
 
-from modelcore.inference.flows import OUTSIDE, Flow, Flows, Infection
+from modelcore.inference.flows import Flow, Flows, Infection
 from modelcore.protocol import Constant, Settings
 
 FLOWS = Flows(
@@ -29,15 +28,6 @@ FLOWS = Flows(
         Flow("H", "R", "1 / D_h"),
     ),
     step="euler",
-)
-# As first published for Wuhan, with n travellers a day each way. It does not conserve people.
-TRAVEL_FLOWS = replace(
-    FLOWS,
-    transitions=(
-        *FLOWS.transitions,
-        Flow(OUTSIDE, "S", "n"),
-        *(Flow(state, OUTSIDE, "n / N") for state in "SEPAR"),
-    ),
 )
 
 OUTPUTS = {"cases": "P>I"}

@@ -1,11 +1,10 @@
 """SEIR-fansy's compartments, fixed parameters and settings."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from pydantic import Field
 
-from modelcore.inference.flows import OUTSIDE, Flow, Flows, Infection
+from modelcore.inference.flows import Flow, Flows, Infection
 from modelcore.protocol import Constant, Settings
 
 _DISEASE = (
@@ -37,15 +36,6 @@ FLOWS = Flows(
     infection=Infection("S", "E", "beta", {"P": "alpha_p", "U": "alpha_u", "F": "1"}),
     transitions=(*_DISEASE, *(Flow(state, "S", "mu") for state in _LIVING)),
     step="euler",
-)
-# As published, births are constant, which slowly inflates the population.
-PUBLISHED_FLOWS = replace(
-    FLOWS,
-    transitions=(
-        *_DISEASE,
-        Flow(OUTSIDE, "S", "mu * N"),
-        *(Flow(state, OUTSIDE, "mu") for state in ("S", *_LIVING)),
-    ),
 )
 
 OUTPUTS = {

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,23 +7,33 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from modelcore.inference.flows import Flow, Flows, Infection
+from modelcore.inference.flows import OUTSIDE, Flow, Flows, Infection
 from modelcore.inference.kernels import simulate
-from modelcore.models.seir_fansy.structure import PUBLISHED_FLOWS
+from modelcore.models.seir_fansy.structure import FLOWS
 
+# As SEIR-fansy was published, births are constant, which slowly inflates the population.
+PUBLISHED_FLOWS = replace(
+    FLOWS,
+    transitions=(
+        *(replace(f, target=OUTSIDE) if f.target == "S" else f for f in FLOWS.transitions),
+        Flow(OUTSIDE, "S", "mu * N"),
+        Flow("S", OUTSIDE, "mu"),
+    ),
+)
 SEIR = Flows(
     states={"S": "", "E": "", "I": "", "R": ""},
     infection=Infection("S", "E", "b", {"I": "1"}),
     transitions=(Flow("E", "I", "1 / latent"), Flow("I", "R", "1 / ill")),
 )
-STATES = {state: state for state in SEIR.states}
+# One set for every test, since each set is a kernel to compile.
+OUTPUTS = {state: state for state in SEIR.states} | {"recovering": "I>R"}
 START = {"S": 1e6 - 100, "I": 100.0}
 
 
 def run(b, days=120, **options):
     parameters = {"b": b, "latent": 4.0, "ill": 5.0, "N": 1e6}
     period = options.pop("period", np.zeros(days, dtype=int))
-    return simulate(SEIR, START, parameters, STATES, period, **options).outputs
+    return simulate(SEIR, START, parameters, OUTPUTS, period, **options).outputs
 
 
 def test_runge_kutta_agrees_with_scipy_in_every_lane():
@@ -41,7 +53,7 @@ def test_runge_kutta_agrees_with_scipy_in_every_lane():
 @given(st.floats(0, 50))
 def test_people_are_conserved_and_never_negative(rate):
     states = run(rate)
-    np.testing.assert_allclose(sum(states.values()), 1e6, rtol=1e-12)
+    np.testing.assert_allclose(sum(states[name] for name in SEIR.states), 1e6, rtol=1e-12)
     assert states["S"].min() >= 0
 
 
@@ -53,10 +65,9 @@ def test_contact_is_a_change_of_the_transmission_rate():
 
 
 def test_bins_sum_flows_and_keep_the_last_state():
-    parameters = {"b": 0.4, "latent": 4.0, "ill": 5.0, "N": 1e6}
-    outputs, period = {"new": "I>R", "total": "R"}, np.zeros(28, dtype=int)
-    weekly = simulate(SEIR, START, parameters, outputs, period, bins=np.arange(28) // 7).outputs
-    np.testing.assert_allclose(weekly["new"].cumsum(), weekly["total"].ravel())
+    weekly = run(0.4, days=28, bins=np.arange(28) // 7)
+    np.testing.assert_allclose(weekly["recovering"].cumsum(), weekly["R"].ravel())
+    np.testing.assert_allclose(weekly["R"], run(0.4, days=28)["R"][6::7])
 
 
 def test_an_undeclared_state_is_refused():

@@ -150,10 +150,3 @@ def test_more_recoveries_than_cases_are_flagged_and_leave_valid_shares():
 
     assert "caught up with cases" in shares.warnings[0]
     assert shares.observed.min() > 0 and shares.observed.sum(axis=1).max() < 1
-
-
-def test_india_in_october_2020(real_data):
-    fit = wardcast.fit(wardcast.load("IN"), "esir", "2020-10-15")
-
-    assert fit.diagnostics.converged
-    assert np.median(fit.forecast(16).values["cum_cases"][-1]) == pytest.approx(8.35e6, rel=0.06)

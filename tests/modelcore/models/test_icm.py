@@ -136,12 +136,3 @@ def test_without_deaths_it_says_that_it_is_guessing():
     assert fit.diagnostics.thin
     assert any("sees only deaths" in warning for warning in fit.diagnostics.warnings)
     assert all(np.isfinite(paths).all() for paths in fit.forecast().values.values())
-
-
-def test_india_in_october_2020(real_data):
-    series = wardcast.load("IN")
-    fit = wardcast.fit(series, "icm", "2020-10-15")
-
-    assert fit.diagnostics.converged
-    truth = series.to_frame().set_index("date").cum_deaths["2020-10-31"]
-    assert np.median(fit.forecast(16).values["cum_deaths"][-1]) == pytest.approx(truth, rel=0.04)

@@ -1,8 +1,15 @@
 """Each paper's model, on India's first wave, lands near its published or observed total."""
 
+from functools import cache
+
 import pytest
 
 import wardcast
+
+
+@cache
+def india(model):
+    return wardcast.fit(wardcast.load("IN"), model, "2020-10-15")
 
 
 @pytest.mark.parametrize(
@@ -19,6 +26,14 @@ import wardcast
     ],
 )
 def test_the_total_on_31_october_2020(real_data, model, target, total, tolerance):
-    fit = wardcast.fit(wardcast.load("IN"), model, "2020-10-15")
+    fit = india(model)
     assert fit.diagnostics.converged
     assert fit.forecast(16).paths(target).iloc[-1].median() == pytest.approx(total, rel=tolerance)
+
+
+@pytest.mark.parametrize("model", ["secir", "seir-fansy"])
+def test_it_has_its_phases_and_turns_below_one(real_data, model):
+    r = india(model).phases().set_index("phase")["r"]
+    lockdowns = [f"Lockdown {n}" for n in range(1, 5)] + [f"Unlock {n}" for n in range(1, 6)]
+    assert list(r.index[-9:]) == lockdowns
+    assert r["Unlock 1"] > 1 > r["Unlock 5"]

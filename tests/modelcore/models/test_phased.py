@@ -59,16 +59,6 @@ def test_intervals_of_r_cover_the_truth(model):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_india_has_its_phases_and_turns_below_one(real_data, model):
-    fit = wardcast.fit(wardcast.load("IN"), model, "2020-10-15")
-    r = fit.phases().set_index("phase")["r"]
-    lockdowns = [f"Lockdown {n}" for n in range(1, 5)] + [f"Unlock {n}" for n in range(1, 6)]
-    assert fit.diagnostics.converged
-    assert list(r.index[-9:]) == lockdowns
-    assert r["Unlock 1"] > 1 > r["Unlock 5"]
-
-
-@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(("region", "as_of"), PLACES)
 def test_it_converges_and_follows_real_data(real_data, model, region, as_of):
     fit = wardcast.fit(wardcast.load(region), model, as_of)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,9 +7,20 @@ from scipy import stats
 
 import wardcast
 from modelcore.data.series import Phase
+from modelcore.inference.flows import OUTSIDE, Flow
 from modelcore.inference.kernels import simulate
 from modelcore.models.compartmental.onward import replay
-from modelcore.models.saphire.structure import CONSTANTS, FLOWS, OUTPUTS, TRAVEL_FLOWS
+from modelcore.models.saphire.structure import CONSTANTS, FLOWS, OUTPUTS
+
+# As first published for Wuhan, with n travellers a day each way. It does not conserve people.
+TRAVEL_FLOWS = replace(
+    FLOWS,
+    transitions=(
+        *FLOWS.transitions,
+        Flow(OUTSIDE, "S", "n"),
+        *(Flow(state, OUTSIDE, "n / N") for state in "SEPAR"),
+    ),
+)
 
 
 def test_it_matches_the_authors_code_for_wuhan(reference):

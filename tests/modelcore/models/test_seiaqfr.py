@@ -153,10 +153,3 @@ def test_the_batched_solver_agrees_with_scipy_at_a_bound():
 def test_bad_settings_are_explained(settings, message):
     with pytest.raises(wardcast.InputError, match=message):
         fit(outbreak(), **settings)
-
-
-def test_india_is_within_six_percent_after_sixteen_days(real_data):
-    found = wardcast.fit(wardcast.load("IN"), "seiaqfr", "2020-10-15")
-    assert found.diagnostics.converged
-    total = np.median(found.forecast(16).values["cum_cases"][-1])
-    assert total == pytest.approx(8_183_317, rel=0.06)

@@ -166,10 +166,3 @@ def test_slower_recovery_acts_from_its_day_and_on_active_cases_alone():
 def test_bad_settings_are_explained(settings, message):
     with pytest.raises(wardcast.InputError, match=message):
         fit(**settings)
-
-
-def test_india_is_within_six_percent_after_sixteen_days(real_data):
-    found = wardcast.fit(wardcast.load("IN"), "seiard", "2020-10-15")
-    assert found.diagnostics.converged
-    total = np.median(found.forecast(16).values["cum_cases"][-1])
-    assert total == pytest.approx(8_183_317, rel=0.06)
