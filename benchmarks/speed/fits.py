@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from copy import deepcopy
 from functools import partial
 
 import wardcast
@@ -20,8 +21,7 @@ def lines() -> Iterator[Line]:
     india, slowest = wardcast.load("IN"), 0.0
     for model in MODELS:
         fit = wardcast.fit(india, model, AS_OF)
-        scenario = partial(fit.forecast, 28, wardcast.Scenario(contact=0.8, hospitalisation=0.1))
-        slowest = max(slowest, cpu_seconds(scenario, repeats=5))
+        slowest = max(slowest, _first_scenario(fit))
         if model not in LIMITS:
             continue
         assert fit.diagnostics.converged, model
@@ -38,6 +38,13 @@ def lines() -> Iterator[Line]:
     assert joint.converged
     detail = f" (R-hat {joint.rhat:.3f}, ESS {joint.ess:,.0f})"
     yield Line.at_most("Joint `icm`, 20 states", time.process_time() - started, 60, "CPU s", detail)
+
+
+def _first_scenario(fit: wardcast.Fit) -> float:
+    """Each repeat has its own copy of the fit, since later scenarios reuse work from the first."""
+    copies = [deepcopy(fit) for _ in range(5)]
+    scenario = wardcast.Scenario(contact=0.8, hospitalisation=0.1)
+    return cpu_seconds(lambda: copies.pop().forecast(28, scenario), repeats=len(copies))
 
 
 def _against_r(india: wardcast.Series, model: str) -> Iterator[Line]:
