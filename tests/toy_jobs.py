@@ -7,7 +7,8 @@ import pytest
 from modelcore.errors import InputError
 from modelcore.options import Options
 from tests.processes import until
-from wardcast.jobs import Kind, store
+from wardcast.cache import store
+from wardcast.jobs import Kind
 from wardcast.jobs.kinds import kinds
 
 

@@ -8,9 +8,10 @@ from filelock import FileLock, Timeout
 
 from modelcore.data import catalogue
 from modelcore.errors import InputError
-from wardcast import fits, library, logs, site
+from wardcast import fits, library, logs
 from wardcast.settings import home_folder
-from wardcast.site_config import read_config
+from wardcast.site.config import read_config
+from wardcast.site.feed import feeds
 from wardcast.view import View
 
 
@@ -37,7 +38,7 @@ def refresh(allow_shrink: bool = False) -> Iterator[Outcome]:
     with held:
         config = read_config()
         yield from map(Outcome, config.faults.values())
-        for feed in site.feeds(config):
+        for feed in feeds(config):
             yield _renew(feed.id, partial(feed.reread, allow_shrink))
         for region in catalogue.live_regions():
             yield _renew(region.id, partial(catalogue.update, region))

@@ -6,7 +6,7 @@ import pytest
 
 import wardcast
 from modelcore.bands import HUB_LEVELS
-from wardcast.hubverse import hubverse_table, location
+from wardcast.exports.hubverse import hubverse_table, location
 
 DAYS = pd.date_range("2024-11-01", "2025-01-11")
 COUNTS = pd.DataFrame({"cases": np.arange(len(DAYS)) + 200.0}, DAYS)

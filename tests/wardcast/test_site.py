@@ -9,8 +9,9 @@ import pytest
 from modelcore.data import download
 from modelcore.errors import InputError
 from tests.loopback import serving
-from wardcast import library, site, snapshots
-from wardcast.site_config import read_config
+from wardcast import library, site
+from wardcast.site import snapshots
+from wardcast.site.config import read_config
 
 ENTRY = '[sources.county]\npath = "county.csv"\npopulation = 500000\n'
 

@@ -11,9 +11,10 @@ from modelcore.data.reader import ReadOptions, examine
 from modelcore.data.reader.limits import MAX_FILE_BYTES
 from modelcore.data.series import Phase
 from modelcore.errors import InputError, UnknownNameError
-from wardcast import library, upload_drafts, uploads
-from wardcast.jobs import keys, results
-from wardcast.upload_details import Details
+from wardcast import library, uploads
+from wardcast.cache import results
+from wardcast.uploads import drafts
+from wardcast.uploads.details import Details
 
 FILE = b"date,cases,icu,icu capacity\n2021-03-01,9,2,10\n2021-03-02,,1,10\n2021-03-03,6,3,12\n"
 NEWER = FILE + b"2021-03-04,7,2,12\n"
@@ -111,7 +112,7 @@ def test_no_id_is_a_path(ending):
     with pytest.raises(UnknownNameError):
         library.load(region + ending)
     with pytest.raises(UnknownNameError):
-        upload_drafts.fetch(upload_drafts.keep(FILE) + ending)
+        drafts.fetch(drafts.keep(FILE) + ending)
 
 
 def test_a_read_only_site_shows_uploads_and_changes_none(monkeypatch):
@@ -124,18 +125,18 @@ def test_a_read_only_site_shows_uploads_and_changes_none(monkeypatch):
 
 
 def test_a_draft_takes_its_pieces_in_order_and_up_to_the_limit():
-    token = upload_drafts.keep(FILE[:9])
+    token = drafts.keep(FILE[:9])
     for offset, message in ((5, "lost"), (MAX_FILE_BYTES, "128 MB")):
         with pytest.raises(InputError, match=message):
-            upload_drafts.extend(token, offset, FILE[9:])
-    upload_drafts.extend(token, 9, FILE[9:])
-    assert upload_drafts.fetch(token) == FILE
+            drafts.extend(token, offset, FILE[9:])
+    drafts.extend(token, 9, FILE[9:])
+    assert drafts.fetch(token) == FILE
 
 
 def test_deleting_drops_the_cached_fits_of_every_version():
     key, region = create()
     add(key)
-    names = [f"{keys.region_prefix(id)}-fit" for id in (region, f"{region}-v2", "demo")]
+    names = [results.key_for(id, "fit") for id in (region, f"{region}-v2", "demo")]
     for name in names:
         results.save(name, "a fit")
     uploads.delete(key)
@@ -143,11 +144,11 @@ def test_deleting_drops_the_cached_fits_of_every_version():
 
 
 def test_abandoned_drafts_are_dropped(tmp_path):
-    old = upload_drafts.keep(FILE)
+    old = drafts.keep(FILE)
     os.utime(tmp_path / "cache" / "drafts" / old, (0, 0))
-    assert upload_drafts.fetch(upload_drafts.keep(NEWER)) == NEWER
+    assert drafts.fetch(drafts.keep(NEWER)) == NEWER
     with pytest.raises(UnknownNameError):
-        upload_drafts.fetch(old)
+        drafts.fetch(old)
 
 
 def test_a_later_format_is_refused(home):

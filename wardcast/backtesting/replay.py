@@ -16,13 +16,13 @@ from modelcore.scoring.table import in_order
 from modelcore.scoring.truth import SCORED_TARGETS
 from wardcast import api
 from wardcast.backtesting.plan import Plan
-from wardcast.jobs import keys, store
-from wardcast.jobs.errors import StoreError
+from wardcast.cache import results, store
+from wardcast.errors import StoreError
+from wardcast.jobs import keys
 
 # One target's quantiles at each of HORIZONS.
 Bands = list[list[float]]
 
-_FORMAT = 1
 _KEPT_SECONDS = 7 * 24 * 3600
 
 
@@ -64,8 +64,7 @@ def _key(task: Replay) -> str:
     """Data after the origin is left out, so that a longer series keeps the earlier forecasts."""
     plan, known = task.plan, task.series.until(task.origin)
     choices = (task.model, task.origin, plan.seed, plan.disease, plan.smooth, plan.settings)
-    facts = keys.digest(_FORMAT, keys.code_version(), known.digest, *choices)
-    return f"replay/{keys.region_prefix(known.id)}-{facts}"
+    return f"replay/{results.key_for(known.id, keys.code_version(), known.digest, *choices)}"
 
 
 def _forecast(task: Replay) -> tuple[dict[str, Bands], bool]:
@@ -84,4 +83,4 @@ def _forecast(task: Replay) -> tuple[dict[str, Bands], bool]:
     if not all(map(in_order, bands.values())):
         raise ArithmeticError("the forecast has values that are not finite")
     listed = {target: each.tolist() for target, each in bands.items()}
-    return listed, bool(fit.diagnostics.converged or fit.diagnostics.converged is None)
+    return listed, bool(fit.diagnostics.converged)

@@ -22,7 +22,7 @@ def check(
 ) -> None:
     """Print a file as it is understood, with notes on how it was read."""
     from modelcore.data.reader import ReadOptions, examine_file
-    from wardcast.plain_file import plain_csv
+    from wardcast.exports.plain_file import plain_csv
 
     reading = examine_file(file, ReadOptions(**reader_options(flags)))
     series = reading.result()

@@ -42,7 +42,7 @@ def forecast(
 def _formatted(fit: "Fit", forecast: "Forecast", format: Format) -> str:
     from wardcast import exports
     from wardcast.cli.summary import summary
-    from wardcast.hubverse import hubverse_table
+    from wardcast.exports.hubverse import hubverse_table
 
     match format:
         case Format.table:

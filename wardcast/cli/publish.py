@@ -20,13 +20,14 @@ def publish(
     ] = None,
 ) -> None:
     """Freeze a forecast under a permanent URL, with its embeds and quantiles."""
-    from wardcast import exports, fits, publishing, runs, settings
+    from wardcast import exports, fits, settings
+    from wardcast.publishing import freezing, runs
 
     site = site or f"http://127.0.0.1:8050{settings.url_prefix()}"
     with progress_bar() as progress:
         view, series = open_view(flags, progress)
-        fit = fits.fit(view.request, progress, publishing.without_link(series))
-    run = publishing.freeze(view, fit)
+        fit = fits.fit(view.request, progress, freezing.without_link(series))
+    run = freezing.freeze(view, fit)
     # The copy goes first, so that a command which fails has made nothing public.
     copy = static and runs.save(run, static)
     write(f"{site.rstrip('/')}/runs/{runs.save(run).name}/\n")

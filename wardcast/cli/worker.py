@@ -23,7 +23,7 @@ def worker(
             "A worker needs WARDCAST_REDIS_URL, such as redis://localhost:6379/0. "
             "Without Redis, `wardcast serve` runs its own workers."
         )
-    from wardcast.jobs import store
+    from wardcast.cache import store
 
     # Says what to install if the `redis` extra is missing.
     store.shared()

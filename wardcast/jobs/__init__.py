@@ -6,11 +6,12 @@ to add a kind. Jobs run in `pool`'s processes, or on Celery when WARDCAST_REDIS_
 
 from typing import Any
 
+from wardcast.cache import store
+from wardcast.errors import BusyError, JobError, NotReadyError
 from wardcast.jobs.board import Status
 from wardcast.jobs.client import cancel, status, submit, wait, wait_all
-from wardcast.jobs.errors import BusyError, JobError, NotReadyError
+from wardcast.jobs.here import cached, compute
 from wardcast.jobs.kinds import Kind
-from wardcast.jobs.results import cached, compute, forget
 
 __all__ = [
     "BusyError",
@@ -22,8 +23,8 @@ __all__ = [
     "cancel",
     "compute",
     "dash_manager",
-    "forget",
     "status",
+    "store",
     "submit",
     "wait",
     "wait_all",

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from wardcast.jobs.errors import StoreError
+from wardcast.errors import StoreError
 
 
 @contextmanager

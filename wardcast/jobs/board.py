@@ -8,8 +8,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 from modelcore.errors import DataUnavailableError, InputError, UnknownNameError
-from wardcast.jobs import store
-from wardcast.jobs.errors import JobError
+from wardcast.cache import store
+from wardcast.errors import JobError
 
 # A note that has not been renewed for this long was left by a dead process.
 LEASE_SECONDS = 8

@@ -9,12 +9,12 @@ from kombu.exceptions import KombuError
 from redis import RedisError
 
 from wardcast import logs
+from wardcast.cache.in_redis import TIMEOUT, UNREACHABLE
+from wardcast.errors import StoreError
 from wardcast.jobs import keys
 from wardcast.jobs.board import Job
-from wardcast.jobs.errors import StoreError
 from wardcast.jobs.execution import execute, record_death
 from wardcast.jobs.kinds import kinds
-from wardcast.jobs.redis_store import TIMEOUT, UNREACHABLE
 from wardcast.jobs.worker import lower_priority
 
 _TASK = "wardcast.job"

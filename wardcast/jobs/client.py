@@ -14,9 +14,10 @@ from modelcore.data.download import can_download
 from modelcore.errors import InputError
 from modelcore.progress import Progress, silent
 from wardcast import library, settings, site
-from wardcast.jobs import board, keys, limits, results
+from wardcast.cache import results
+from wardcast.errors import BusyError, Cancelled, JobError, NotReadyError, StoreError
+from wardcast.jobs import board, keys, limits
 from wardcast.jobs.board import Job, Status
-from wardcast.jobs.errors import BusyError, Cancelled, JobError, NotReadyError, StoreError
 from wardcast.jobs.kinds import kind_of
 from wardcast.jobs.pool import Pool
 
@@ -44,7 +45,7 @@ def submit(request: Any, *, bulk: bool = False, owner: str = "") -> Status:
 
     `bulk` work gives way to the rest. `owner` tells apart callers who may `cancel`.
     """
-    return _submit(_job(request, bulk), keys.digest(owner))
+    return _submit(_job(request, bulk), results.digest(owner))
 
 
 def status(request: Any) -> Status:
@@ -57,7 +58,7 @@ def status(request: Any) -> Status:
 def cancel(request: Any, *, owner: str = "") -> None:
     """Withdraws a `submit`. The job goes on if anyone else has submitted it or waits for it."""
     with suppress(InputError):
-        _withdraw(_job(request), keys.digest(owner))
+        _withdraw(_job(request), results.digest(owner))
 
 
 def wait(
@@ -97,9 +98,9 @@ def wait_all(requests: Sequence[Any], progress: Progress = silent) -> list[Any]:
 def _job(request: Any, bulk: bool = False) -> Job:
     """A job goes by its result's key, or by its arguments while the data is yet to come."""
     kind = kind_of(request)
-    arguments, version = kind.arguments(request), keys.version_of(kind)
+    arguments, version = kind.arguments(request), keys.code_version()
     if can_download() or site.names(request.region):
-        id = keys.key_if_ready(request) or keys.digest(kind.name, version, arguments)
+        id = keys.key_if_ready(request) or results.digest(kind.name, version, arguments)
     else:
         # No download can help, so an unknown region is refused here and not by a worker.
         id = keys.result_key(request, library.load(request.region))

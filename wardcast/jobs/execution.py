@@ -5,10 +5,11 @@ from contextlib import suppress
 
 from modelcore.errors import InputError
 from wardcast import library, logs
-from wardcast.jobs import board, keys, results
+from wardcast.cache import results
+from wardcast.errors import Cancelled, JobError, StoreError
+from wardcast.jobs import board, keys
 from wardcast.jobs.beat import beating
 from wardcast.jobs.board import Job, Status
-from wardcast.jobs.errors import Cancelled, JobError, StoreError
 from wardcast.jobs.kinds import kinds
 
 _REPORT_SECONDS = 0.1

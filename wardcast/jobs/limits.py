@@ -4,8 +4,8 @@ import time
 from contextvars import ContextVar
 
 from wardcast import settings
-from wardcast.jobs import keys, store
-from wardcast.jobs.errors import BusyError
+from wardcast.cache import results, store
+from wardcast.errors import BusyError
 
 # The address that the current web request came from; None for the server's own work.
 client: ContextVar[str | None] = ContextVar("client", default=None)
@@ -21,7 +21,7 @@ def charge(what: str, times: int = 1) -> None:
         return
     minute, second = divmod(int(time.time()), 60)
     allowed = settings.fits_per_minute() * times
-    if store.shared().count(f"rate/{keys.digest(address, what, minute)}", 60) > allowed:
+    if store.shared().count(f"rate/{results.digest(address, what, minute)}", 60) > allowed:
         raise BusyError(
             f"Your address has asked for more than {allowed:,} new {what} in a minute. "
             f"Try again in {60 - second} seconds.",

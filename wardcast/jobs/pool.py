@@ -13,9 +13,9 @@ import time
 from contextlib import suppress
 from dataclasses import asdict
 
+from wardcast.errors import StoreError
 from wardcast.jobs import board
 from wardcast.jobs.board import Job
-from wardcast.jobs.errors import StoreError
 from wardcast.jobs.execution import execute, record_death
 from wardcast.jobs.worker import own_settings
 

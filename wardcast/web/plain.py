@@ -8,7 +8,8 @@ from werkzeug.routing import BaseConverter
 
 from components import embed
 from modelcore.errors import InputError, UnknownNameError
-from wardcast import jobs, runs, settings
+from wardcast import jobs, settings
+from wardcast.publishing import runs
 from wardcast.web.replies import Reply
 
 HTML = "text/html"

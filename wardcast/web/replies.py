@@ -13,7 +13,8 @@ from flask import Response, request
 
 from modelcore.fit import Fit
 from wardcast import exports, jobs, uploads
-from wardcast.jobs import keys, limits, results
+from wardcast.cache import results
+from wardcast.jobs import keys, limits
 from wardcast.memory import Memory
 from wardcast.view import View
 

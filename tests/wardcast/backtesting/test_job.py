@@ -9,7 +9,7 @@ from wardcast import jobs
 from wardcast.backtesting import job
 from wardcast.backtesting.plan import Plan
 from wardcast.backtesting.run import run
-from wardcast.jobs import store
+from wardcast.cache import results, store
 from wardcast.view import FitRequest
 
 DAYS = pd.date_range("2021-01-01", "2021-07-31")
@@ -56,5 +56,5 @@ def test_forgetting_a_region_drops_its_past_forecasts(monkeypatch, tmp_path):
     monkeypatch.setenv("WARDCAST_CACHE", str(tmp_path))
     run([TOWN], Plan(models="growth", latest=1))
     assert store.shared().entries("replay/")
-    jobs.forget("town")
+    results.forget("town")
     assert not store.shared().entries("replay/")

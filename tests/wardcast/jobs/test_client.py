@@ -9,7 +9,8 @@ from modelcore.errors import InputError, UnknownNameError
 from tests.processes import until
 from tests.toy_jobs import Toy
 from wardcast import jobs, logs
-from wardcast.jobs import execution, limits, pool, store
+from wardcast.cache import store
+from wardcast.jobs import execution, limits, pool
 
 HELD = Toy(held=True)
 

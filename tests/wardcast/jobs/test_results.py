@@ -6,7 +6,8 @@ import pytest
 
 from tests.toy_jobs import Toy
 from wardcast import fits, jobs, library
-from wardcast.jobs import keys, results, store
+from wardcast.cache import results, store
+from wardcast.jobs import keys
 from wardcast.view import FitRequest, View
 
 
@@ -51,7 +52,7 @@ def test_the_least_recently_used_go_when_the_cache_is_full(workshop, monkeypatch
 def test_forgetting_a_region_drops_its_results_and_no_others(workshop):
     for id in ("mine", "demo"):
         jobs.compute(Toy(), series=replace(library.load("demo"), id=id))
-    jobs.forget("mine")
+    results.forget("mine")
     assert only_entry()[0] == f"result/{keys.key_if_ready(Toy())}"
 
 

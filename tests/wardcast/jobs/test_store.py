@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.processes import free_port, redis_server
-from wardcast.jobs.redis_store import RedisStore
-from wardcast.jobs.store import FileStore
+from wardcast.cache.in_files import FileStore
+from wardcast.cache.in_redis import RedisStore
 
 
 @pytest.fixture(params=["files", "redis"])

@@ -15,7 +15,7 @@ from modelcore.models.registry import MODELS
 from tests.processes import until
 from wardcast import uploads
 from wardcast.jobs import limits
-from wardcast.upload_details import Details
+from wardcast.uploads.details import Details
 from wardcast.view import View
 
 DEMO = "/api/v1/forecast?region=demo&model=growth"

@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 from modelcore.data.reader import ReadOptions
-from wardcast import cli, jobs, library, runs, uploads
-from wardcast.upload_details import Details
+from wardcast import cli, jobs, library, uploads
+from wardcast.cache import results
+from wardcast.publishing import runs
+from wardcast.uploads.details import Details
 from wardcast.web import published
 
 STORED = Path(__file__).parents[1] / "stored" / "format-1" / "runs.tar.xz"
@@ -98,7 +100,7 @@ def test_the_same_run_has_one_url_and_the_forecast_commands_numbers(
             run("forecast", *DEMO, "--format", format)[1] == files[f"quantiles.{format}"].decode()
         )
 
-    jobs.forget("demo")
+    results.forget("demo")
     spelt_out = ("--as-of", library.load("demo").last_day, "--contact", 1)
     assert run("publish", *DEMO, *spelt_out)[1] == url and list(store.iterdir()) == [folder]
     assert run("publish", *DEMO, "--contact", 0.9)[1] != url and contents(folder) == files

@@ -1,17 +1,15 @@
 """The cache of finished work. Whatever cannot be read from it is a miss."""
 
+import hashlib
 import hmac
+import json
 import pickle
 from contextlib import suppress
 from typing import Any
 
-from modelcore.data.series import Series
-from modelcore.errors import InputError
-from modelcore.progress import Progress, silent
-from wardcast import library, settings
-from wardcast.jobs import keys, store
-from wardcast.jobs.errors import StoreError
-from wardcast.jobs.kinds import kind_of
+from wardcast import settings
+from wardcast.cache import store
+from wardcast.errors import StoreError
 from wardcast.memory import Memory
 
 _FORMAT = b"wardcast result 1 "
@@ -26,28 +24,13 @@ _LEAST_IN_MEMORY = 2**20
 _memory: Memory[Any] = Memory(32 * 2**20)
 
 
-def cached(request: Any) -> Any | None:
-    """The result if it is at hand. It never computes, downloads or raises for bad input."""
-    try:
-        key = keys.key_if_ready(request)
-    except InputError:
-        return None
-    return load(key) if key else None
+def digest(*facts: object) -> str:
+    return hashlib.sha256(json.dumps(facts, sort_keys=True, default=str).encode()).hexdigest()[:32]
 
 
-def compute(request: Any, progress: Progress = silent, series: Series | None = None) -> Any:
-    """The result from the cache, or else worked out in this process and then cached.
-
-    `series` stands in for the request's region, as when it was read from a file.
-    """
-    series = series or library.load(request.region, progress)
-    key = keys.result_key(request, series)
-    result = load(key)
-    if result is None:
-        result = kind_of(request).run(request, series, progress)
-        with suppress(StoreError):
-            save(key, result)
-    return result
+def key_for(region: str, *facts: object) -> str:
+    """A key begins with its region's, so that one region's results can be found and dropped."""
+    return f"{_region_prefix(region)}-{digest(*facts)}"
 
 
 def forget(region: str) -> None:
@@ -55,7 +38,7 @@ def forget(region: str) -> None:
     _memory.clear()
     shared = store.shared()
     for group in _GROUPS:
-        found = shared.entries(f"{group}/{keys.region_prefix(region)}")
+        found = shared.entries(f"{group}/{_region_prefix(region)}")
         shared.delete(*(entry.key for entry in found))
 
 
@@ -92,14 +75,18 @@ def save(key: str, result: Any) -> None:
     store.shared().put(f"result/{key}", _signature(key, pickled) + pickled, _KEPT_SECONDS)
 
 
+def _region_prefix(region: str) -> str:
+    return digest(region)[:12]
+
+
 def _signature(key: str, pickled: bytes) -> bytes:
     return hmac.digest(settings.secret(), _FORMAT + key.encode() + pickled, "sha256")
 
 
 def _make_room(size: int) -> None:
-    shared = store.shared()
+    shared, limit = store.shared(), settings.cache_bytes()
     entries = [entry for group in _GROUPS for entry in shared.entries(f"{group}/")]
     for entry in sorted(entries, key=lambda entry: -entry.seconds_left):
         size += entry.size
-        if size > settings.cache_bytes():
+        if size > limit:
             shared.delete(entry.key)

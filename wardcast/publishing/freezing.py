@@ -7,7 +7,8 @@ from components.embed.figures import available, named_figure
 from modelcore.data.series import Series
 from modelcore.fit import Fit
 from modelcore.outlook import Outlook
-from wardcast import __version__, exports, runs, uploads
+from wardcast import __version__, exports, uploads
+from wardcast.publishing import runs
 from wardcast.view import View
 
 

@@ -1,60 +1,18 @@
-"""Named bytes that expire, shared by every process: in the cache folder, or in Redis."""
+"""The store that the processes of one machine share."""
 
 import os
 import time
 import uuid
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple, Protocol
 
 from filelock import FileLock
 
-from modelcore.errors import InputError
-from modelcore.folders import cache_folder
-from wardcast import settings
-from wardcast.jobs.errors import StoreError
+from wardcast.cache.protocol import Entry
+from wardcast.errors import StoreError
 
 _SWEEP_SECONDS = 60
-
-
-class Entry(NamedTuple):
-    key: str
-    size: int
-    seconds_left: float
-
-
-class Store(Hashable, Protocol):
-    """A key is "group/name". Any method may raise StoreError."""
-
-    def get(self, key: str) -> bytes | None: ...
-
-    def has(self, key: str) -> bool: ...
-
-    def put(self, key: str, value: bytes, seconds: float) -> None: ...
-
-    def add(self, key: str, value: bytes, seconds: float) -> bool:
-        """Puts the value only if the key is free, and says whether it was."""
-
-    def touch(self, key: str, seconds: float) -> None:
-        """Sets the time left, if the key exists."""
-
-    def count(self, key: str, seconds: float) -> int:
-        """Adds one to a counter and returns it."""
-
-    def delete(self, *keys: str) -> None: ...
-
-    def entries(self, prefix: str) -> list[Entry]: ...
-
-
-def shared() -> Store:
-    url = settings.redis_url()
-    return _redis(url) if url else local()
-
-
-def local() -> Store:
-    return _files(cache_folder() / "jobs")
 
 
 class FileStore:
@@ -115,23 +73,29 @@ class FileStore:
                 (self._folder / key).unlink()
 
     def entries(self, prefix: str) -> list[Entry]:
-        found = self._listing(f"{prefix}*")
+        found = self._listing(*prefix.split("/"))
         return [entry for entry in found if entry.seconds_left > 0 and "/." not in entry.key]
 
-    def _listing(self, pattern: str) -> list[Entry]:
+    def _listing(self, group: str, start: str = "") -> list[Entry]:
+        """Expired and half-written files too."""
         found, now = [], time.time()
-        with suppress(OSError):
-            for path in self._folder.glob(pattern):
-                with suppress(OSError):
-                    status = path.stat()
-                    key = f"{path.parent.name}/{path.name}"
-                    found.append(Entry(key, status.st_size, status.st_mtime - now))
+        with suppress(OSError), os.scandir(self._folder / group) as files:
+            for file in files:
+                if file.name.startswith(start):
+                    with suppress(OSError):
+                        status = file.stat()
+                        key = f"{group}/{file.name}"
+                        found.append(Entry(key, status.st_size, status.st_mtime - now))
         return found
 
     def _sweep(self) -> None:
-        if time.monotonic() - self._swept > _SWEEP_SECONDS:
-            self._swept = time.monotonic()
-            self.delete(*(e.key for e in self._listing("*/*") if e.seconds_left < -_SWEEP_SECONDS))
+        if time.monotonic() - self._swept < _SWEEP_SECONDS:
+            return
+        self._swept = time.monotonic()
+        with suppress(OSError):
+            for group in self._folder.iterdir():
+                found = self._listing(group.name)
+                self.delete(*(e.key for e in found if e.seconds_left < -_SWEEP_SECONDS))
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -156,17 +120,3 @@ class FileStore:
 def _expire(path: Path, seconds: float) -> None:
     now = time.time()
     os.utime(path, (now, now + seconds))
-
-
-_files = lru_cache(maxsize=4)(FileStore)
-
-
-@lru_cache(maxsize=4)
-def _redis(url: str) -> Store:
-    try:
-        from wardcast.jobs.redis_store import RedisStore
-    except ImportError:
-        raise InputError(
-            "WARDCAST_REDIS_URL needs Celery and Redis. Install wardcast with its `redis` extra."
-        ) from None
-    return RedisStore(url)

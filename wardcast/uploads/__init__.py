@@ -9,7 +9,7 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -18,9 +18,11 @@ from modelcore.atomic import write_atomically
 from modelcore.data.reader import ReadOptions, examine
 from modelcore.data.series import Series
 from modelcore.errors import InputError, UnknownNameError
+from wardcast.cache import results
+from wardcast.errors import StoreError
 from wardcast.settings import home_folder, read_only
-from wardcast.upload_details import Details
-from wardcast.upload_format import Record, decode, encode
+from wardcast.uploads.details import Details
+from wardcast.uploads.record import Record, decode, encode
 
 _PREFIX = "upload-"
 _REGION = re.compile(rf"{_PREFIX}([0-9a-f]{{32}})(?:-v([1-9][0-9]{{0,5}}))?")
@@ -87,15 +89,14 @@ def add_version(
 
 def delete(key: str) -> None:
     """Removes every version, and the cached fits of each."""
-    # Jobs load regions through this module, so it cannot import them at the top.
-    from wardcast import jobs
-
     region = region_for(key)
     folder, _, newest = _locate(region)
     with _staging() as staged:
         folder.rename(staged / "deleted")
-    for name in (region, *(region_of(region, version + 1) for version in range(newest))):
-        jobs.forget(name)
+    # While Redis is down its fits stay until they expire, but nothing can name them any more.
+    with suppress(StoreError):
+        for name in (region, *(region_of(region, version + 1) for version in range(newest))):
+            results.forget(name)
 
 
 def find(region: str) -> Upload:

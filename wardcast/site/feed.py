@@ -1,4 +1,4 @@
-"""A site's own regions: read from the sources in wardcast.toml, with the last good data kept."""
+"""One of a site's sources: reading it when it is due, and keeping its last good data."""
 
 import hashlib
 import json
@@ -8,59 +8,26 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from modelcore.data import download
-from modelcore.data.catalogue import Region, is_reserved, name_key
+from modelcore.data.catalogue import Region
 from modelcore.data.reader import read_file
 from modelcore.data.reader.questions import AmbiguousFileError
 from modelcore.data.series import Series
-from modelcore.errors import DataUnavailableError, InputError, UnknownNameError
+from modelcore.errors import DataUnavailableError, InputError
 from modelcore.folders import offline
-from modelcore.options import shown
 from modelcore.progress import Progress, silent
-from wardcast import logs, snapshots
+from wardcast import logs
+from wardcast.additions import with_capacity, with_phases
 from wardcast.settings import home_folder
-from wardcast.site_config import Config, SiteSource, read_config
-from wardcast.snapshots import Snapshot
+from wardcast.site.config import Config, SiteSource
+from wardcast.site.snapshots import Snapshot, restore, save
 
 SOURCE_ID = "site"
 
 _THIS_MACHINE = {"localhost", "127.0.0.1", "::1"}
-
-
-def regions() -> list[Region]:
-    """The usable sources; each faulty one is logged. It reads none of their data."""
-    config = read_config()
-    for fault in config.faults.values():
-        _warn_once(fault)
-    return [feed.region for feed in feeds(config)]
-
-
-def names(text: str) -> bool:
-    """Whether `text` is the id or name of one of the site's sources, usable or not."""
-    return not is_reserved(text) and bool(_ids_named(text, read_config()))
-
-
-def load(id: str, progress: Progress = silent) -> Series:
-    """A source's last good data, read afresh if its file or its entry has changed."""
-    return _feed(id).load(progress)
-
-
-def is_ready(id: str) -> bool:
-    """Whether `load` will succeed without the network."""
-    try:
-        return _feed(id).is_ready()
-    except InputError:
-        return False
-
-
-def explain_unknown(error: InputError) -> InputError:
-    """Adds the fault in wardcast.toml, if it has one that could be hiding the region."""
-    fault = read_config().faults.get("")
-    return type(error)(f"{error} Also, {fault}") if fault else error
 
 
 def feeds(config: Config) -> list["Feed"]:
@@ -81,12 +48,12 @@ class Feed:
         return Region(self.id, name, name, None, SOURCE_ID, self.source.population)
 
     def load(self, progress: Progress = silent) -> Series:
-        snapshot = snapshots.restore(self._store)
+        snapshot = restore(self._store)
         if self._is_due(snapshot):
             snapshot = self._attempt(snapshot, progress, allow_shrink=False)
             # A store that cannot be written costs only the fallback; `reread` reports it.
             with suppress(OSError):
-                snapshots.save(self._store, snapshot)
+                save(self._store, snapshot)
         if snapshot.series is None:
             raise DataUnavailableError(f"{self.region.name} cannot be read. {snapshot.fault}")
         series = self._completed(snapshot.series)
@@ -96,15 +63,15 @@ class Feed:
         return replace(series, notes=(note, *series.notes))
 
     def is_ready(self) -> bool:
-        if self.source.url and self._is_due(snapshots.restore(self._store)):
+        if self.source.url and self._is_due(restore(self._store)):
             return False
         self.load()
         return True
 
     def reread(self, allow_shrink: bool = False) -> str:
         """Reads the source now. Returns what is wrong with it, or "" if nothing is."""
-        snapshot = self._attempt(snapshots.restore(self._store), silent, allow_shrink)
-        snapshots.save(self._store, snapshot)
+        snapshot = self._attempt(restore(self._store), silent, allow_shrink)
+        save(self._store, snapshot)
         if snapshot.fault and snapshot.series:
             return f"{snapshot.fault} The data through {snapshot.series.last_day} stays in use."
         return snapshot.fault
@@ -148,21 +115,13 @@ class Feed:
     def _completed(self, series: Series) -> Series:
         """With what wardcast.toml says, which overrides the file."""
         source = self.source
-        capacity = series.capacity
-        if source.capacity:
-            given = source.beds(series.first_day)
-            capacity = given.join(
-                capacity.drop(columns=given.columns, errors="ignore"), how="outer"
-            )
         return replace(
-            series,
+            with_capacity(with_phases(series, source.phases), source.capacity),
             id=self.id,
             name=self.region.name,
             population=source.population or series.population,
             disease=source.disease,
             credit=source.credit or series.credit,
-            phases=source.named_phases(series.last_day),
-            capacity=capacity.ffill(),
         )
 
     @property
@@ -224,29 +183,5 @@ def _check_nothing_lost(old: Series, new: Series) -> None:
     raise InputError(f"It {loss}. If that is meant, run `wardcast refresh --allow-shrink`.")
 
 
-def _ids_named(text: str, config: Config) -> list[str]:
-    key = name_key(text[:200])
-    by_id = [id_ for id_ in (*config.sources, *config.faults) if id_ and name_key(id_) == key]
-    by_name = [feed.id for feed in feeds(config) if key and name_key(feed.region.name) == key]
-    return by_id[:1] or by_name
-
-
-def _feed(text: str) -> Feed:
-    config = read_config()
-    ids = _ids_named(text, config)
-    if not ids:
-        raise explain_unknown(UnknownNameError(f"{config.path.name} has no source {shown(text)}."))
-    if len(ids) > 1:
-        raise InputError(f"The region {shown(text)} could be {' or '.join(ids)}. Give its id.")
-    if ids[0] in config.faults:
-        raise InputError(config.faults[ids[0]])
-    return Feed(ids[0], config.sources[ids[0]], config.path)
-
-
 def _digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
-
-
-@cache
-def _warn_once(fault: str) -> None:
-    logs.log.warning(fault)

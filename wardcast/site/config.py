@@ -4,36 +4,22 @@ import os
 import re
 import tomllib
 from dataclasses import dataclass, field
-from datetime import date, timedelta
 from pathlib import Path
 from typing import Any, Self
 
-import pandas as pd
 from pydantic import Field, field_validator, model_validator
 
 from modelcore.data import catalogue
 from modelcore.data.disease import load_disease
 from modelcore.data.reader import ReadOptions
-from modelcore.data.series import BEDS, Phase
 from modelcore.errors import InputError
-from modelcore.options import Day, Options, shown
+from modelcore.options import shown
+from wardcast.additions import Capacity, NamedPhase
 from wardcast.settings import home_folder
 
 FILE_NAME = "wardcast.toml"
 
 _ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
-
-
-class Capacity(Options):
-    start: Day | None = Field(None, description="the first day with these beds")
-    ward: int | None = Field(None, gt=0, description="the number of ward beds, ICU excluded")
-    icu: int | None = Field(None, gt=0, description="the number of ICU beds")
-
-
-class NamedPhase(Options):
-    name: str = Field(min_length=1, max_length=100, description="what to call the phase")
-    start: Day = Field(description="the phase's first day")
-    end: Day | None = Field(None, description="the phase's last day")
 
 
 class SiteSource(ReadOptions):
@@ -76,23 +62,6 @@ class SiteSource(ReadOptions):
     def reading(self) -> ReadOptions:
         given = self.model_fields_set & ReadOptions.model_fields.keys()
         return ReadOptions(**{name: getattr(self, name) for name in given})
-
-    def named_phases(self, last_day: date) -> tuple[Phase, ...]:
-        """A phase with no end lasts until the next one, or as long as the data."""
-        limits = [phase.start - timedelta(days=1) for phase in self.phases[1:]] + [last_day]
-        return tuple(
-            Phase(phase.name, phase.start, phase.end or max(limit, phase.start))
-            for phase, limit in zip(self.phases, limits, strict=False)
-        )
-
-    def beds(self, first_day: date) -> pd.DataFrame:
-        """Capacity by the day it starts. An entry with no start holds from the beginning."""
-        rows = sorted(self.capacity, key=lambda row: row.start or date.min)
-        beginning = min([first_day, *(row.start - timedelta(days=1) for row in rows if row.start)])
-        days = pd.DatetimeIndex([row.start or beginning for row in rows], name="date")
-        beds = [[getattr(row, kind) for kind in BEDS] for row in rows]
-        frame = pd.DataFrame(beds, index=days, columns=list(BEDS), dtype=float)
-        return frame.ffill().dropna(axis="columns", how="all")
 
 
 @dataclass(frozen=True)

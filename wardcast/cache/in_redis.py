@@ -8,8 +8,8 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from wardcast.jobs.errors import StoreError
-from wardcast.jobs.store import Entry
+from wardcast.cache.protocol import Entry
+from wardcast.errors import StoreError
 
 UNREACHABLE = "The server cannot reach its job queue (Redis). Try again in a minute."
 TIMEOUT = 3

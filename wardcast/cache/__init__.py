@@ -1,0 +1,1 @@
+"""What the processes of a site share and can do without: finished results, and notes on jobs."""

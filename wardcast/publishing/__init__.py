@@ -1,0 +1,1 @@
+"""Published runs: `freezing` makes their files, and `runs` keeps them."""
