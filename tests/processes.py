@@ -42,7 +42,7 @@ def fit_workers(parent):
     found = []
     for child in (parent or psutil.Process()).children(recursive=True):
         with suppress(psutil.Error):
-            if any("wardcast.jobs.worker" in part for part in child.cmdline()):
+            if any(part.endswith("worker.py") for part in child.cmdline()):
                 found.append(child)
     return found
 

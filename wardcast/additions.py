@@ -13,9 +13,7 @@ from modelcore.options import Day, Options
 
 class Capacity(Options):
     start: Day | None = Field(default=None, description="the first day with these beds")
-    ward: int | None = Field(
-        default=None, gt=0, description="the number of ward beds, without ICU"
-    )
+    ward: int | None = Field(default=None, gt=0, description="the number of ward beds, without ICU")
     icu: int | None = Field(default=None, gt=0, description="the number of ICU beds")
 
 

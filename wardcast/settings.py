@@ -49,7 +49,11 @@ def cache_bytes() -> int:
 
 
 def request_bytes() -> int:
-    return _whole("WARDCAST_REQUEST_MB", 16) * 2**20
+    return _whole("WARDCAST_REQUEST_MB", 8) * 2**20
+
+
+def uploads_bytes() -> int:
+    return _whole("WARDCAST_UPLOADS_MB", 2048) * 2**20
 
 
 def proxies() -> int:
@@ -103,8 +107,9 @@ def frame_ancestors() -> str:
 
 def check() -> None:
     """Refuses a bad setting at start-up, before a visitor meets it."""
-    limits = (workers, queue_length, fits_per_minute, fit_seconds, cache_bytes, request_bytes)
-    for setting in (*limits, proxies, secret, url_prefix, frame_ancestors):
+    limits = (workers, queue_length, fits_per_minute, fit_seconds)
+    sizes = (cache_bytes, request_bytes, uploads_bytes)
+    for setting in (*limits, *sizes, proxies, secret, url_prefix, frame_ancestors):
         setting()
 
 

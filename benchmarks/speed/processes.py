@@ -7,9 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from unittest import mock
 
-import wardcast
 from benchmarks.speed.line import Line
 from modelcore.inference.kernels import kernel_folder
 from modelcore.models.registry import MODELS
@@ -19,18 +17,21 @@ import pathlib, re, sys, wardcast
 wardcast.fit(wardcast.load("IN"), sys.argv[1], "2020-10-15").forecast(180)
 print(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
 """
+_BACKTEST = """
+import sys, time, wardcast
+wardcast.backtest(panel="india", workers=1, latest=1, seed=0)
+started = time.perf_counter()
+wardcast.backtest(panel="india", workers=int(sys.argv[1]))
+print(time.perf_counter() - started)
+"""
 
 
-def _backtest_seconds(workers: int, **options: int) -> float:
-    """The India panel by the clock, with nothing kept from an earlier run."""
-    kernels = str(kernel_folder())
-    with (
-        tempfile.TemporaryDirectory() as cache,
-        mock.patch.dict(os.environ, WARDCAST_CACHE=cache, WARDCAST_KERNELS=kernels),
-    ):
-        started = time.perf_counter()
-        wardcast.backtest(panel="india", workers=workers, **options)
-        return time.perf_counter() - started
+def _backtest_seconds(workers: int) -> float:
+    """The India panel by the clock, with no forecast kept, once data and kernels are loaded."""
+    with tempfile.TemporaryDirectory() as cache:
+        folders = {"WARDCAST_CACHE": cache, "WARDCAST_KERNELS": str(kernel_folder())}
+        command = [sys.executable, "-c", _BACKTEST, str(workers)]
+        return float(subprocess.check_output(command, env=os.environ | folders))
 
 
 def lines() -> Iterator[Line]:
@@ -47,7 +48,6 @@ def lines() -> Iterator[Line]:
     detail = f" (`{largest}`, the largest)"
     yield Line.at_most("Peak memory of one fit", peaks[largest] / 1024, 500, "MB", detail)
 
-    _backtest_seconds(1, latest=1)
     one, two = _backtest_seconds(1), _backtest_seconds(2)
     detail = f"{two:.1f} s against {one:.1f} s"
     yield Line.faster("A backtest on two cores", one / two, 1.7, "one core", detail)

@@ -98,6 +98,28 @@ def test_a_failed_write_leaves_the_store_as_it_was(home, monkeypatch, failing_wr
     assert library.load(region).last_day == date(2021, 3, 3)
 
 
+def test_a_full_store_takes_no_more_and_loses_nothing(home, monkeypatch):
+    monkeypatch.setenv("WARDCAST_UPLOADS_MB", "1")
+    # Each version is two files, which count as 64 kB each.
+    (key, region), (other, _), *_ = [create() for _ in range(8)]
+    before = stored(home)
+    for attempt in (create, lambda: add(key)):
+        with pytest.raises(InputError, match=r"keeps 1 MB of uploads.*WARDCAST_UPLOADS_MB"):
+            attempt()
+    assert stored(home) == before and library.is_ready(region)
+    uploads.delete(other)
+    assert add(key) == 2
+
+
+def test_waiting_files_have_the_same_limit(monkeypatch):
+    monkeypatch.setenv("WARDCAST_UPLOADS_MB", "1")
+    piece = bytes(400_000)
+    first, second = drafts.keep(piece), drafts.keep(piece)
+    with pytest.raises(InputError, match="no room"):
+        drafts.extend(second, len(piece), piece)
+    assert drafts.fetch(first) == drafts.fetch(drafts.keep(piece))
+
+
 def test_what_cannot_be_forecast_is_not_stored(home):
     with pytest.raises(InputError, match="population"):
         uploads.create(FILE, "mine.csv", ReadOptions(), Details())

@@ -1,108 +1,84 @@
-"""Shares work between this process and some fresh ones."""
+"""Shares work among the cores of this machine."""
 
+import gc
+import multiprocessing
+import os
+import signal
+import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import wait
-from contextlib import suppress
-from queue import SimpleQueue
+from concurrent.futures import as_completed
 from typing import TypeVar
 
-from loky import ProcessPoolExecutor
+from threadpoolctl import threadpool_limits
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _LARGEST_BATCH = 8
-# Work that ends sooner than this, in seconds, is not worth starting a process for.
-_HEAD_START = 0.3
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Work that ends sooner than this, in seconds, is not worth starting fresh interpreters for.
+_HEAD_START = 1.0
 
 
 def share_out(
     work: Callable[[Item], Result], items: Sequence[Item], workers: int
 ) -> Iterator[tuple[int, Result]]:
-    """Yields each item's position and result as it is done, on `workers` cores.
-
-    This process is one of the workers, so nothing waits for the others to start. They are
-    started by loky, which neither copies a threaded process nor runs the caller's script again.
-    """
+    """Yields each item's position and result as it is done, on `workers` cores."""
     waiting = deque(enumerate(items))
-    done: SimpleQueue[tuple[int, Result] | BaseException] = SimpleQueue()
-    ended = threading.Event()
-    feeders = [
-        _Feeder(work, waiting, done, ended, workers) for _ in range(min(workers, len(items)) - 1)
-    ]
+    alone_until = time.monotonic() + (0 if _can_fork() else _HEAD_START)
+    while waiting and (min(workers, len(waiting)) == 1 or time.monotonic() < alone_until):
+        yield from _run(work, [waiting.popleft()])
+    if waiting:
+        yield from _in_processes(work, list(waiting), min(workers, len(waiting)))
+
+
+def _can_fork() -> bool:
+    """A fork has nothing to import, but would inherit any lock that another thread holds."""
+    return sys.platform == "linux" and threading.active_count() == 1
+
+
+def _in_processes(
+    work: Callable[[Item], Result], items: list[tuple[int, Item]], workers: int
+) -> Iterator[tuple[int, Result]]:
+    # Unlike multiprocessing's, loky's fresh interpreters do not run the caller's script again.
+    from loky import ProcessPoolExecutor
+
+    context = multiprocessing.get_context("fork") if _can_fork() else None
+    pool = ProcessPoolExecutor(workers, context=context, initializer=_settle, initargs=(work,))
+    finished = False
     try:
-        for feeder in feeders:
-            feeder.start()
-        for _ in items:
-            if done.empty():
-                for result in _run(work, _take(waiting, 1)):
-                    done.put(result)
-            outcome = done.get()
-            if isinstance(outcome, BaseException):
-                raise outcome
-            yield outcome
+        futures = [pool.submit(_run, work, batch) for batch in _batches(items, workers)]
+        for future in as_completed(futures):
+            yield from future.result()
+        finished = True
     finally:
-        ended.set()
-        waiting.clear()
-        for feeder in feeders:
-            feeder.join()
+        pool.shutdown(kill_workers=not finished)
 
 
-class _Feeder(threading.Thread):
-    """Keeps one other process busy until nothing is waiting, then ends it."""
-
-    def __init__(
-        self,
-        work: Callable,
-        waiting: deque,
-        done: SimpleQueue,
-        ended: threading.Event,
-        workers: int,
-    ) -> None:
-        super().__init__(daemon=True)
-        self.work, self.waiting, self.done = work, waiting, done
-        self.ended, self.workers = ended, workers
-
-    def run(self) -> None:
-        if self.ended.wait(_HEAD_START):
-            return
-        try:
-            self._feed()
-        except BaseException as error:
-            self.done.put(error)
-
-    def _feed(self) -> None:
-        process = ProcessPoolExecutor(1, env=_ONE_THREAD)
-        try:
-            # An empty batch first, so that no item waits on a process that is still importing.
-            self._send(process, [])
-            while batch := _take(self.waiting, self._batch_size()):
-                self._send(process, batch)
-        finally:
-            process.shutdown(kill_workers=True)
-
-    def _batch_size(self) -> int:
-        """Smaller toward the end, so that all workers finish together."""
-        return max(1, min(_LARGEST_BATCH, len(self.waiting) // (4 * self.workers)))
-
-    def _send(self, process: ProcessPoolExecutor, batch: list) -> None:
-        future = process.submit(_run, self.work, batch)
-        while not self.ended.is_set():
-            if wait([future], timeout=0.05).done:
-                for result in future.result():
-                    self.done.put(result)
-                return
+def _batches(items: list[Item], workers: int) -> Iterator[list[Item]]:
+    """Smaller toward the end, so that all workers finish together."""
+    start = 0
+    while start < len(items):
+        size = max(1, min(_LARGEST_BATCH, (len(items) - start) // (4 * workers)))
+        yield items[start : start + size]
+        start += size
 
 
-def _take(waiting: deque[Item], count: int) -> list[Item]:
-    taken = []
-    with suppress(IndexError):
-        for _ in range(count):
-            taken.append(waiting.popleft())
-    return taken
+def _settle(work: Callable[..., object]) -> None:
+    """Prepares a worker. Receiving `work` has imported the libraries that it needs."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threadpool_limits(1)
+    # loky may collect garbage every second, which need not search the libraries' objects.
+    gc.freeze()
+    threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(0)
 
 
 def _run(work: Callable[[Item], Result], batch: list[tuple[int, Item]]) -> list[tuple[int, Result]]:

@@ -135,7 +135,9 @@ def tasks_of(series: Series, plan: Plan) -> list[Origin]:
         if target in table
     }
     origins = []
-    for day in days:
+    for day in reversed(days):
+        if len(origins) == plan.latest:
+            break
         now = (day - series.first_day).days
         truths, baselines = {}, {}
         for target, values in figures.items():
@@ -144,7 +146,7 @@ def tasks_of(series: Series, plan: Plan) -> list[Origin]:
                 truths[target], baselines[target] = truth, baseline.tolist()
         if truths:
             origins.append(Origin(series, day, truths, baselines))
-    return origins[-plan.latest :] if plan.latest else origins
+    return origins[::-1]
 
 
 def _stand_in(origin: Origin, model: str) -> dict[str, Bands]:

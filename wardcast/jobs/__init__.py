@@ -9,7 +9,7 @@ from typing import Any
 from wardcast.cache import store
 from wardcast.errors import BusyError, JobError, NotReadyError
 from wardcast.jobs.board import Status
-from wardcast.jobs.client import cancel, status, submit, wait, wait_all
+from wardcast.jobs.client import cancel, status, submit, wait, wait_all, warm
 from wardcast.jobs.here import cached, compute
 from wardcast.jobs.kinds import Kind
 
@@ -28,6 +28,7 @@ __all__ = [
     "submit",
     "wait",
     "wait_all",
+    "warm",
 ]
 
 

@@ -95,6 +95,12 @@ def wait_all(requests: Sequence[Any], progress: Progress = silent) -> list[Any]:
     return outcomes
 
 
+def warm() -> None:
+    """Starts a worker and has it load the default model, so that the first job need not wait."""
+    if not settings.redis_url():
+        _pool(os.getpid(), settings.workers()).warm()
+
+
 def _job(request: Any, bulk: bool = False) -> Job:
     """A job goes by its result's key, or by its arguments while the data is yet to come."""
     kind = kind_of(request)
@@ -134,7 +140,7 @@ def _enqueue(job: Job) -> None:
         if board.queue_length(job) >= settings.queue_length() * times:
             raise BusyError(_BUSY)
         limits.charge("batch jobs" if job.bulk else "fits", times)
-        runner = _runner(os.getpid(), settings.redis_url(), settings.workers())
+        runner = _runner()
         if not board.enqueue(job, runner.queued_seconds):
             return
     try:
@@ -144,14 +150,22 @@ def _enqueue(job: Job) -> None:
         raise
 
 
-@cache
-def _runner(process: int, redis_url: str | None, workers: int) -> Runner:
+def _runner() -> Runner:
     """One for each process, since a fork inherits no threads."""
-    if redis_url:
-        from wardcast.jobs.celery_queue import CeleryQueue
+    url = settings.redis_url()
+    return _celery(os.getpid(), url) if url else _pool(os.getpid(), settings.workers())
 
-        return CeleryQueue(redis_url)
+
+@cache
+def _pool(process: int, workers: int) -> Pool:
     return Pool(workers)
+
+
+@cache
+def _celery(process: int, url: str) -> Runner:
+    from wardcast.jobs.celery_queue import CeleryQueue
+
+    return CeleryQueue(url)
 
 
 @contextmanager
@@ -177,7 +191,7 @@ def _withdraw(job: Job, owner: str) -> None:
 
 
 def _follow(job: Job, owner: str, progress: Progress, timeout: float | None) -> Any:
-    started, restarts = time.monotonic(), 0
+    started, restarts, shown = time.monotonic(), 0, None
     found = _submit(job, owner)
     while True:
         waited = time.monotonic() - started
@@ -193,10 +207,12 @@ def _follow(job: Job, owner: str, progress: Progress, timeout: float | None) -> 
                 raise JobError(f"The {job.kind} was interrupted again and again. Try it later.")
             found = _submit(job, owner)
             continue
-        progress(found.share, found.message)
+        if found != shown:
+            progress(found.share, found.message)
+            shown = found
         if timeout is not None and waited >= timeout:
             raise NotReadyError(f"The {job.kind} is not ready yet. Ask again in a few seconds.")
         if found.state == "queued" and waited > job.seconds * (limits.LIGHT if job.bulk else 1):
             raise BusyError(f"No worker was free to start the {job.kind}. Try again later.", 30)
-        time.sleep(min(0.03 + waited / 50, 0.25))
+        time.sleep(min(0.01 + waited / 50, 0.25))
         found = board.read(job.id)

@@ -4,7 +4,7 @@ import time
 from contextlib import suppress
 
 from modelcore.errors import InputError
-from wardcast import library, logs
+from wardcast import api, library, logs, uploads
 from wardcast.cache import results
 from wardcast.errors import Cancelled, JobError, StoreError
 from wardcast.jobs import board, keys
@@ -44,6 +44,12 @@ def execute(job: Job) -> None:
             board.finish(job.id, outcome)
 
 
+def rehearse() -> None:
+    """A first fit is several times slower than the next, as it reads data and loads kernels."""
+    with suppress(InputError):
+        api.fit(library.load(library.opening_region()))
+
+
 def record_death(job: Job, timed_out: bool) -> None:
     """For the parent of a worker that could not speak for itself."""
     message = (
@@ -78,8 +84,9 @@ def _produce(job: Job, reporter: _Reporter) -> str:
     if not results.verified(key):
         started = time.monotonic()
         result = kind.run(request, series, reporter)
-        # Raises if the region was an upload, and has been deleted in the meantime.
-        library.load(region)
+        if uploads.names(region):
+            # Raises if it has been deleted in the meantime.
+            uploads.find(region)
         results.save(key, result)
         logs.log.info("%s %s took %.1f s", job.kind, job.id[-8:], time.monotonic() - started)
     return key

@@ -12,14 +12,16 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import asdict
+from pathlib import Path
 
+from wardcast import settings
 from wardcast.errors import StoreError
 from wardcast.jobs import board
 from wardcast.jobs.board import Job
 from wardcast.jobs.execution import execute, record_death
 from wardcast.jobs.worker import own_settings
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; from wardcast.jobs.worker import main; main()"
+_SCRIPT = str(Path(__file__).with_name("worker.py"))
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -28,22 +30,30 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._busy = threading.Lock()
 
     def run(self, job: Job) -> None:
         deadline = float("inf")
-        with suppress(OSError):
-            process = self._ready()
-            deadline = time.monotonic() + job.seconds
-            if _ask(process, job):
-                return
-        self.close()
+        with self._busy:
+            with suppress(OSError):
+                process = self._ready()
+                deadline = time.monotonic() + job.seconds
+                if _ask(process, job, job.seconds):
+                    return
+            self._close()
         record_death(job, timed_out=time.monotonic() >= deadline)
 
-    def reap(self) -> None:
-        if self._process:
-            self._process.poll()
+    def warm(self) -> None:
+        """A job that comes meanwhile waits, which is quicker than starting another process."""
+        with self._busy, suppress(OSError):
+            if self._process is None and not _ask(self._ready(), None, settings.fit_seconds()):
+                self._close()
 
-    def close(self) -> None:
+    def reap(self) -> None:
+        if process := self._process:
+            process.poll()
+
+    def _close(self) -> None:
         if process := self._process:
             self._process = None
             process.kill()
@@ -53,9 +63,9 @@ class Worker:
     def _ready(self) -> "subprocess.Popen[bytes]":
         if self._process and self._process.poll() is None:
             return self._process
-        self.close()
+        self._close()
         process = self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *sys.path],
+            [sys.executable, "-P", _SCRIPT, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
@@ -65,14 +75,14 @@ class Worker:
         return process
 
 
-def _ask(process: "subprocess.Popen[bytes]", job: Job) -> bool:
+def _ask(process: "subprocess.Popen[bytes]", job: Job | None, seconds: float) -> bool:
     """Whether the worker lived to answer."""
     assert process.stdin and process.stdout
-    limit = threading.Timer(job.seconds, process.kill)
+    limit = threading.Timer(seconds, process.kill)
     limit.daemon = True
     limit.start()
     try:
-        process.stdin.write(json.dumps([asdict(job), own_settings()]).encode() + b"\n")
+        process.stdin.write(json.dumps([job and asdict(job), own_settings()]).encode() + b"\n")
         process.stdin.flush()
         return bool(process.stdout.readline())
     finally:
@@ -100,6 +110,10 @@ class Pool:
         with self._lock:
             self._waiting.append(job)
             self._dispatch()
+
+    def warm(self) -> None:
+        if not self._in_threads:
+            self._workers[-1].warm()
 
     def _dispatch(self) -> None:
         for job in sorted(self._waiting, key=lambda job: job.bulk):

@@ -1,5 +1,9 @@
-"""A process of the pool. It reads one job a line, and answers each with an empty line."""
+"""The script of a process in the pool. It reads one job a line, and answers with an empty line.
 
+Its arguments are the parent's import path. A job of null asks for a rehearsal.
+"""
+
+import gc
 import json
 import os
 import queue
@@ -16,7 +20,13 @@ def lower_priority() -> None:
         os.nice(_NICENESS)
 
 
-def main() -> None:
+def own_settings() -> dict[str, str]:
+    """Sent with each job, so that a long-lived worker uses the folders that its parent does."""
+    return {name: value for name, value in os.environ.items() if name.startswith("WARDCAST_")}
+
+
+def _main() -> None:
+    sys.path[:] = sys.argv[1:]
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     lower_priority()
     # Whatever a library prints must not be taken for an answer.
@@ -25,25 +35,27 @@ def main() -> None:
     lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(lines,), daemon=True).start()
 
+    # What is imported stays for good, so searching it for garbage is waste, now and later.
+    gc.disable()
     from wardcast import logs
     from wardcast.jobs.board import Job
-    from wardcast.jobs.execution import execute
+    from wardcast.jobs.execution import execute, rehearse
     from wardcast.jobs.kinds import kinds
 
-    logs.to_stderr()
     kinds()
+    gc.freeze()
+    gc.enable()
+    logs.to_stderr()
     while True:
         os.write(answers, b"\n")
         job, settings = json.loads(lines.get())
         for name in own_settings().keys() - settings.keys():
             del os.environ[name]
         os.environ.update(settings)
-        execute(Job(**job))
-
-
-def own_settings() -> dict[str, str]:
-    """Sent with each job, so that a long-lived worker uses the folders that its parent does."""
-    return {name: value for name, value in os.environ.items() if name.startswith("WARDCAST_")}
+        if job:
+            execute(Job(**job))
+        else:
+            rehearse()
 
 
 def _listen(lines: "queue.SimpleQueue[bytes]") -> None:
@@ -52,3 +64,7 @@ def _listen(lines: "queue.SimpleQueue[bytes]") -> None:
         lines.put(line)
     # The pipe closes when the parent ends, however it ends.
     os._exit(0)
+
+
+if __name__ == "__main__":
+    _main()

@@ -20,8 +20,9 @@ from modelcore.data.series import Series
 from modelcore.errors import InputError, UnknownNameError
 from wardcast.cache import results
 from wardcast.errors import StoreError
-from wardcast.settings import home_folder, read_only
+from wardcast.settings import home_folder
 from wardcast.uploads.details import Details
+from wardcast.uploads.limits import require_room, require_writable
 from wardcast.uploads.record import Record, decode, encode
 
 _PREFIX = "upload-"
@@ -52,11 +53,6 @@ def region_for(key: str) -> str:
 
 def region_of(region: str, version: int) -> str:
     return f"{region}-v{version}"
-
-
-def require_writable() -> None:
-    if read_only():
-        raise InputError("This site is read-only, so it takes no uploads. Ask whoever runs it.")
 
 
 def create(content: bytes, filename: str, options: ReadOptions, details: Details) -> str:
@@ -191,3 +187,5 @@ def _write_version(
     )
     write_atomically(folder / _ORIGINAL, content)
     write_atomically(folder / _RECORD, encode(record))
+    # Counted once it is staged, so that writers at the same moment see each other's files.
+    require_room(_root(), "Delete an older upload")

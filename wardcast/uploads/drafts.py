@@ -11,7 +11,7 @@ from pathlib import Path
 from modelcore.data.reader.limits import check_file_size
 from modelcore.errors import InputError, UnknownNameError
 from modelcore.folders import cache_folder
-from wardcast.uploads import require_writable
+from wardcast.uploads.limits import require_room, require_writable
 
 _LIFETIME_SECONDS = 6 * 3600
 
@@ -30,6 +30,11 @@ def keep(content: bytes) -> str:
 def extend(token: str, offset: int, piece: bytes) -> None:
     """A large file comes in pieces, so that no one request is large."""
     check_file_size(offset + len(piece))
+    try:
+        require_room(_folder(), "Try again later", more=len(piece))
+    except InputError:
+        discard(token)
+        raise
     with _writing(), _path(token).open("r+b") as file:
         if file.seek(0, os.SEEK_END) != offset:
             raise InputError("Part of the file was lost on its way. Choose it again.")
