@@ -19,7 +19,7 @@ from wardcast.report.briefing import Briefing
 from wardcast.report.document import to_html
 
 DAYS = pd.date_range("2021-01-01", periods=85)
-HOSTILE = ["<script>alert(1)</script>", "=1+1", "{=1+1}"]
+HOSTILE = ["<script>alert(1)</script>", "=1+1", "{=Data!A1}"]
 
 
 @cache
@@ -84,6 +84,8 @@ def test_each_shape_of_data_gives_both_files(tmp_path, column, weekly):
     written = np.concatenate([row[2:-1] for row in rows]).astype(float)
     assert written == pytest.approx(fit.forecast(7).quantiles()["value"].to_numpy())
     assert sum("charts/chart" in n for n in zipfile.ZipFile(tmp_path / "r.xlsx").namelist()) == 2
+    drawn = list(sheets["Chart data"].to_numpy().ravel())
+    assert [drawn.count(name) for name in ("Forecast", "95% range, high", "Reported")] == [2, 2, 1]
 
 
 def test_the_cut_is_told_with_the_cost_of_waiting():
@@ -118,6 +120,7 @@ def test_a_name_stays_text(tmp_path, name):
     assert sheets["About"].iloc[0, 1] == sheets["Hospital plan"].iloc[0, 0] == name
     with zipfile.ZipFile(tmp_path / "r.xlsx") as book:
         assert not any(b"<f" in book.read(n) for n in book.namelist() if "worksheets/sheet" in n)
+        assert b"{=Data!A1" not in book.read("xl/charts/chart1.xml")
     saved = file_name(f"../{name}" * 40, "briefing", "2021-03-26", "html")
     assert saved.removesuffix(".html").replace("-", "").isalnum() and len(saved) < 100
 

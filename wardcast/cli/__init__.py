@@ -12,6 +12,7 @@ import typer
 
 from modelcore.errors import InputError
 from wardcast import __version__
+from wardcast.cli.options import SectionedCommand
 
 # Each names a module here, and the function in it.
 COMMANDS = (
@@ -44,7 +45,10 @@ def _wardcast(
         bool, typer.Option("--version", help="Show the version.", callback=_show_version)
     ] = False,
 ) -> None:
-    """Epidemic forecasts and hospital planning."""
+    """Epidemic forecasts and hospital planning.
+
+    Start with `wardcast serve`, or `wardcast forecast --region demo`.
+    """
 
 
 def build() -> typer.Typer:
@@ -56,7 +60,7 @@ def build() -> typer.Typer:
     )
     app.callback()(_wardcast)
     for name in COMMANDS:
-        app.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+        app.command(name, cls=SectionedCommand)(getattr(import_module(f"{__name__}.{name}"), name))
     return app
 
 
@@ -68,8 +72,11 @@ def run(arguments: list[str]) -> int:
     except InputError as error:
         return _complain(str(error))
     except typer.TyperException as error:
+        message = error.format_message()
         path = getattr(getattr(error, "ctx", None), "command_path", "wardcast")
-        return _complain(f"{error.format_message()} See `{path} --help`.")
+        return _complain(
+            f"{message}{'' if message.endswith(('.', '?')) else '.'} See `{path} --help`."
+        )
     except (typer.Abort, KeyboardInterrupt):
         return 130
     except BrokenPipeError:

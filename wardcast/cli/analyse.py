@@ -2,8 +2,8 @@ from typing import Annotated
 
 import typer
 
-from wardcast.cli.options import VIEW_FLAGS, Out, open_view, with_flags
-from wardcast.cli.output import ListFormat, progress_bar
+from wardcast.cli.options import PLANNING_FLAGS, Out, with_flags
+from wardcast.cli.output import ListFormat
 
 _QUESTIONS = {
     "since": ("DATE", "Count the averted from this day. Default: when R fell most."),
@@ -13,24 +13,26 @@ _QUESTIONS = {
 }
 
 
-@with_flags(VIEW_FLAGS | _QUESTIONS)
+@with_flags(PLANNING_FLAGS | _QUESTIONS)
 def analyse(
     flags: dict[str, str],
     as_json: Annotated[bool, typer.Option("--json", help="Print the numbers as JSON.")] = False,
     out: Out = None,
 ) -> None:
-    """Estimate what was averted, undetected infections, tests needed and workforce cards."""
+    """Estimate what was averted, and the tests needed.
+
+    It also gives undetected infections, and the workforce cards.
+    """
     from components import planning_words as words
     from components.planning_tables import workforce_table
     from modelcore.planning import analyses
-    from wardcast import fits
+    from wardcast.cli.opening import fit_view, open_view
     from wardcast.cli.planning_output import tell
     from wardcast.planning import looking_ahead
 
     questions = {name: flags[name] for name in _QUESTIONS if name in flags}
-    with progress_bar() as progress:
-        view, series = open_view(flags, progress)
-        fit = fits.fit(view.request, progress, series)
+    view, series = open_view(flags)
+    fit = fit_view(view, series, flags)
     view = looking_ahead(view)
     found = analyses.analyse(fit, view.horizon, view.scenario_for(fit), **questions)
     sentences = [

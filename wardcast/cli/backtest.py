@@ -5,8 +5,8 @@ import typer
 
 from modelcore.errors import InputError
 from modelcore.progress import Progress
-from wardcast.cli.options import FIT_FLAGS, SOURCE_FLAGS, Out, open_series, with_flags
-from wardcast.cli.output import ListFormat, listing, progress_bar, remark, write
+from wardcast.cli.options import FIT_FLAGS, SOURCE_FLAGS, Format, Out, with_flags
+from wardcast.cli.output import ListFormat, format_for, listing, progress_bar, remark, write
 from wardcast.cli.reader_flags import READER_FLAGS
 
 if TYPE_CHECKING:
@@ -54,17 +54,18 @@ def backtest(
         bool, typer.Option("--papers", help="Give SMAPE and the papers' other measures instead.")
     ] = False,
     workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Default: all cores.")
+        int | None, typer.Option(min=1, metavar="N", help="The cores to use. Default: all.")
     ] = None,
-    format: Annotated[
-        ListFormat | None, typer.Option(help="Default: by the ending of --out, or else a table.")
-    ] = None,
+    format: Format = None,
     out: Out = None,
     forecasts: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write every scored forecast, as CSV.")
     ] = None,
 ) -> None:
-    """Forecast again from past dates, and score that against what happened."""
+    """Score past forecasts against what happened.
+
+    Example: wardcast backtest --region demo --model trend,growth --latest 6
+    """
     from modelcore.scoring.summary import grouping
     from wardcast.backtesting.run import prepare
 
@@ -80,8 +81,7 @@ def backtest(
         )
         result = _run(many, plan, workers, progress, from_file="file" in flags)
 
-    endings = {".csv": ListFormat.csv, ".json": ListFormat.json}
-    format = format or endings.get(out.suffix.lower() if out else "", ListFormat.table)
+    format = format or format_for(out)
     write(_listed(result.paper_metrics(groups) if papers else result.summary(groups), format), out)
     if forecasts:
         write(_listed(result.forecasts(), ListFormat.csv), forecasts)
@@ -96,6 +96,8 @@ def _names(given: list[str] | None) -> list[str]:
 
 
 def _regions(flags: dict[str, str], names: list[str], progress: Progress) -> "list[Series]":
+    from wardcast.cli.opening import open_series
+
     if names:
         return [open_series(flags | {"region": name}, progress) for name in names]
     if "file" in flags:
@@ -124,8 +126,9 @@ def _run(
 
 
 def _listed(table: "pd.DataFrame", format: ListFormat) -> str:
-    days = {name: table[name].dt.strftime("%Y-%m-%d") for name in table.select_dtypes("datetime")}
-    plain = table.assign(**{str(name): text for name, text in days.items()})
+    from wardcast.planning import with_plain_dates
+
+    plain = with_plain_dates(table)
     if format is ListFormat.table:
         numbers = table.select_dtypes("float")
         plain[numbers.columns] = numbers.map(_rounded, na_action="ignore")

@@ -20,7 +20,10 @@ def check(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of dated counts.")],
     out: Out = None,
 ) -> None:
-    """Print a file as it is understood, with notes on how it was read."""
+    """Print your file as it is understood.
+
+    The table goes to stdout as CSV, and notes on how it was read go to stderr.
+    """
     from modelcore.data.reader import ReadOptions, examine_file
     from wardcast.exports.plain_file import plain_csv
 

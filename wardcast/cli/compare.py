@@ -2,12 +2,10 @@ from typing import Annotated
 
 import typer
 
-from wardcast.cli.options import Out, open_view, with_flags
-from wardcast.cli.output import progress_bar
-from wardcast.cli.plan import Format
+from wardcast.cli.options import PLANNING_FLAGS, Format, Out, with_flags
 
 
-@with_flags()
+@with_flags(PLANNING_FLAGS)
 def compare(
     flags: dict[str, str],
     texts: Annotated[
@@ -23,22 +21,22 @@ def compare(
 ) -> None:
     """Compare up to four scenarios with the forecast.
 
-    Give --with once for each. Scenario flags, such as --start, hold for all of them. The horizon
-    is 60 days unless given.
+    Give --with once for each. Scenario flags, such as --start, hold for all of them.
+
+    Example: wardcast compare --region demo --with stricter-2
     """
     from components.planning_tables import comparison_table
     from components.planning_words import CONDITIONAL
     from components.words import scenario_sentence
     from modelcore.planning import comparison
     from modelcore.planning.named import NamedScenario, by_name
-    from wardcast import fits
+    from wardcast.cli.opening import fit_view, open_view
     from wardcast.cli.planning_output import tell
     from wardcast.planning import looking_ahead
 
     named = [NamedScenario.parse(text) for text in texts]
-    with progress_bar() as progress:
-        view, series = open_view(flags, progress)
-        fit = fits.fit(view.request, progress, series)
+    view, series = open_view(flags)
+    fit = fit_view(view, series, flags)
     scenarios = by_name(named, fit, view.scenario_for(fit))
     beds = {"ward_beds": view.ward_beds, "icu_beds": view.icu_beds}
     compared = comparison.compare(fit, scenarios, looking_ahead(view).horizon, **beds)

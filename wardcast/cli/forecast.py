@@ -3,8 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wardcast.cli.options import Out, open_view, with_flags
-from wardcast.cli.output import progress_bar, remark, write
+from wardcast.cli.options import FORMAT_HELP, Out, with_flags
+from wardcast.cli.output import format_for, remark, write
 
 if TYPE_CHECKING:
     from modelcore.fit import Fit
@@ -21,22 +21,27 @@ class Format(StrEnum):
 @with_flags()
 def forecast(
     flags: dict[str, str],
-    format: Annotated[
-        Format | None, typer.Option(help="Default: by the ending of --out, or else a table.")
-    ] = None,
+    format: Annotated[Format | None, typer.Option(help=FORMAT_HELP)] = None,
     out: Out = None,
 ) -> None:
-    """Forecast cases, deaths and hospital beds for a region or a file."""
-    from wardcast import exports, fits
+    """Forecast cases, deaths and hospital beds.
 
-    with progress_bar() as progress:
-        view, series = open_view(flags, progress)
-        fit = fits.fit(view.request, progress, series)
-    endings = {".csv": Format.csv, ".json": Format.json}
-    format = format or endings.get(out.suffix.lower() if out else "", Format.table)
-    write(_formatted(fit, view.forecast(fit), format), out)
+    \b
+    Examples:
+      wardcast forecast --region demo --scenario stricter-2
+      wardcast forecast --file mine.csv --population 3200000 --out forecast.csv
+    """
+    from wardcast import exports
+    from wardcast.cli.opening import fit_view, open_view
+    from wardcast.cli.summary import conditions
+
+    view, series = open_view(flags)
+    fit = fit_view(view, series, flags)
+    format = format or Format(format_for(out))
+    made = view.forecast(fit)
+    write(_formatted(fit, made, format), out)
     if format is not Format.table:
-        remark(*exports.caveats(fit))
+        remark(*conditions(made), *exports.caveats(fit))
 
 
 def _formatted(fit: "Fit", forecast: "Forecast", format: Format) -> str:

@@ -1,44 +1,44 @@
-"""The flags that several commands share, and turning them into a series and a view.
+"""The flags that several commands share.
 
 Values stay text until the View checks them, so a mistake gets the message that a URL would.
 """
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
+from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from modelcore.errors import InputError
-from modelcore.progress import Progress, silent
-from wardcast.cli.reader_flags import PAIR_FLAGS, READER_FLAGS, reader_options
-
-if TYPE_CHECKING:
-    from modelcore.data.series import Series
-    from wardcast.view import View
+from wardcast.cli.output import ListFormat
+from wardcast.cli.reader_flags import PAIR_FLAGS, READER_FLAGS
 
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write to this file.")]
+FORMAT_HELP = "Default: by the ending of --out, or else a table."
+Format = Annotated[ListFormat | None, typer.Option(help=FORMAT_HELP)]
 
 # By field name: the placeholder and the help. Importing View for them would slow `--help`.
 SOURCE_FLAGS = {
-    "region": ("REGION", "A region's id or name; with --file, which of its regions to read."),
+    "region": ("REGION", "One of `wardcast regions`, or one of the regions in --file."),
     "file": ("FILE", "Your own data, in place of the catalogue's."),
     "population": ("N", "The population of the region in --file."),
 }
 FIT_FLAGS = {
-    "model": ("MODEL", "One of `wardcast models`."),
-    "as_of": ("DATE", "The last day of data that the fit may see. Default: the last day."),
-    "seed": ("N", "The seed of the random numbers."),
+    "model": ("MODEL", "One of `wardcast models`, which marks the default."),
+    "as_of": ("DATE", "The last day of data to use, as YYYY-MM-DD. Default: the last day."),
+    "seed": ("N", "The seed of the random numbers. Default: 1."),
     "disease": ("NAME", "A disease profile, such as influenza. Default: the region's."),
     "smooth": ("true|false", "Whether backlogs are spread back. Default: true."),
     "method": ("wardcast|paper", "Whose likelihood and bands to use. Default: wardcast."),
 }
 SCENARIO_FLAGS = {
-    "horizon": ("DAYS", "Days to forecast, up to 180. Default: 28."),
     "scenario": ("PRESET", "present-1 or -2, relaxed-1 to -3, or stricter-1 to -3."),
-    "contact": ("X", "A factor on transmission; 1 is as forecast."),
+    "contact": ("X", "A factor on transmission: 0.8 is 20% less than forecast."),
     "start": ("DATE", "The first day of the change. Default: the day after --as-of."),
     "duration": ("DAYS", "How long the change lasts."),
     "changes": ("DATE:X,...", "Dated changes of contact, such as 2021-05-01:0.7,2021-05-20:1.1."),
@@ -49,9 +49,32 @@ SCENARIO_FLAGS = {
     "ward_beds": ("N", "Ward beds available."),
     "icu_beds": ("N", "ICU beds available."),
 }
-VIEW_FLAGS = SOURCE_FLAGS | FIT_FLAGS | SCENARIO_FLAGS | READER_FLAGS
+PROFILE_FLAG = {"disease_file": ("FILE", "Your own disease profile, in place of --disease.")}
+HORIZON_FLAG = {"horizon": ("DAYS", "Days to forecast, up to 180. Default: 28.")}
+VIEW_FLAGS = SOURCE_FLAGS | HORIZON_FLAG | SCENARIO_FLAGS | FIT_FLAGS | PROFILE_FLAG | READER_FLAGS
+PLANNING_FLAGS = VIEW_FLAGS | {"horizon": ("DAYS", "Days to look ahead, up to 180. Default: 60.")}
+
+# In `--help`, these follow the command's own options.
+_SECTIONS = {
+    "Scenario": SCENARIO_FLAGS,
+    "Fit": FIT_FLAGS | PROFILE_FLAG,
+    "Reading a file": READER_FLAGS,
+}
 
 Command = Callable[..., None]
+
+
+class SectionedCommand(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list] = {title: [] for title in ("Arguments", "Options", *_SECTIONS)}
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            if line := parameter.get_help_record(ctx):
+                sections[getattr(parameter, "rich_help_panel", None) or usual].append(line)
+        for title, lines in sections.items():
+            if lines:
+                with formatter.section(title):
+                    formatter.write_dl(lines)
 
 
 def with_flags(table: dict[str, tuple[str, str]] = VIEW_FLAGS) -> Callable[[Command], Command]:
@@ -60,6 +83,7 @@ def with_flags(table: dict[str, tuple[str, str]] = VIEW_FLAGS) -> Callable[[Comm
     def decorate(command: Command) -> Command:
         @wraps(command)
         def flagged(**values: Any) -> None:
+            _spare_inputs(values)
             flags = {name: values.pop(name) for name in table}
             command({name: text for name, text in flags.items() if text is not None}, **values)
 
@@ -73,37 +97,26 @@ def with_flags(table: dict[str, tuple[str, str]] = VIEW_FLAGS) -> Callable[[Comm
     return decorate
 
 
-def open_view(flags: dict[str, Any], progress: Progress = silent) -> "tuple[View, Series]":
-    """The view and the series that VIEW_FLAGS name."""
-    from wardcast.view import View
-
-    fields: dict[str, Any] = {name: flags[name] for name in View.model_fields if name in flags}
-    # Checked before the data is read, which may mean a download.
-    fields["region"] = "unread"
-    view = View(**fields)
-    series = open_series(flags, progress)
-    return view.but(region=series.id), series
+def spelt(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
-def open_series(flags: dict[str, str], progress: Progress = silent) -> "Series":
-    """The series that SOURCE_FLAGS name."""
-    from wardcast import api, library
-
-    if "file" in flags:
-        return api.read(flags["file"], **reader_options(flags))
-    if "region" not in flags:
-        raise InputError("No data is named. Give --region, such as --region demo, or --file.")
-    if "population" in flags:
-        raise InputError("--population goes with --file. A catalogue region has its own.")
-    for name in flags.keys() & READER_FLAGS:
-        raise InputError(
-            f"--{name.replace('_', '-')} says how to read a file. It goes with --file."
-        )
-    return library.load(flags["region"], progress)
+def _spare_inputs(values: dict[str, Any]) -> None:
+    for output, given in product(("out", "forecasts"), ("file", "disease_file")):
+        # Comparing fails if either is absent, and then nothing can be lost.
+        with suppress(OSError):
+            if values.get(output) and values.get(given) and values[output].samefile(values[given]):
+                raise InputError(
+                    f"{spelt(output)} would replace the data in {values[given]}. Give another name."
+                )
 
 
 def _parameter(name: str, placeholder: str, help: str) -> inspect.Parameter:
-    option = typer.Option(f"--{name.replace('_', '-')}", metavar=placeholder, help=help)
+    section = next(
+        (title for title, flags in _SECTIONS.items() if flags.get(name) == (placeholder, help)),
+        None,
+    )
+    option = typer.Option(spelt(name), metavar=placeholder, help=help, rich_help_panel=section)
     kind: Any = list[str] | None if name in PAIR_FLAGS else str | None
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
@@ -14,11 +15,21 @@ from modelcore.atomic import write_atomically
 from modelcore.errors import InputError
 from modelcore.progress import Progress, silent
 
+_REDRAW_SECONDS = 0.1
+
 
 class ListFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+
+
+def format_for(out: Path | None) -> ListFormat:
+    """The format of a command that was given no --format."""
+    ending = out.suffix.lower() if out else ""
+    if ending in {".html", ".xlsx", ".pdf"}:
+        remark(f"{out} gets plain text. `wardcast report` writes .html and .xlsx.")
+    return {".csv": ListFormat.csv, ".json": ListFormat.json}.get(ending, ListFormat.table)
 
 
 def write(content: str | bytes, out: Path | None = None) -> None:
@@ -60,9 +71,20 @@ def progress_bar() -> Iterator[Progress]:
     from rich.console import Console
 
     columns = (progress.BarColumn(), progress.TextColumn("{task.description}", markup=False))
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Starting", total=1)
-        yield lambda share, step: bar.update(task, completed=share, description=step)
+    # Redrawing by itself takes a thread, and with one a backtest cannot fork its workers.
+    bar = progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, auto_refresh=False
+    )
+    task, drawn = bar.add_task("Starting", total=1), 0.0
+
+    def show(share: float, step: str) -> None:
+        nonlocal drawn
+        if step != bar.tasks[0].description or time.monotonic() - drawn > _REDRAW_SECONDS:
+            drawn = time.monotonic()
+            bar.update(task, completed=share, description=step, refresh=True)
+
+    with bar:
+        yield show
 
 
 def aligned(rows: Sequence[Sequence[Any]]) -> str:

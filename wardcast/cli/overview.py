@@ -3,13 +3,21 @@ from typing import Annotated, Any
 import typer
 
 from modelcore.errors import InputError
-from wardcast.cli.options import FIT_FLAGS, SCENARIO_FLAGS, Out, with_flags
-from wardcast.cli.output import ListFormat, aligned, listing, printable, progress_bar, write
+from wardcast.cli.options import FIT_FLAGS, HORIZON_FLAG, Format, Out, with_flags
+from wardcast.cli.output import (
+    ListFormat,
+    aligned,
+    format_for,
+    listing,
+    printable,
+    progress_bar,
+    write,
+)
 
 _FLAGS = {
     "region": ("REGION", "A country, for the regions inside it; or a region, for those beside it."),
     **FIT_FLAGS,
-    "horizon": SCENARIO_FLAGS["horizon"],
+    **HORIZON_FLAG,
 }
 
 
@@ -25,12 +33,13 @@ def overview(
             metavar="COLUMN", help="incidence, weekly_change, r, icu_demand, icu_risk, name."
         ),
     ] = "incidence",
-    format: Annotated[
-        ListFormat | None, typer.Option(help="Default: by the ending of --out, or else a table.")
-    ] = None,
+    format: Format = None,
     out: Out = None,
 ) -> None:
-    """Say where it is worst, with a row for every region of a country."""
+    """Rank a country's regions, worst first.
+
+    Example: wardcast overview --region IN --as-of 2021-04-05
+    """
     from components import glance_words as words
     from modelcore.glance import MEASURES, common_count, ranked
     from wardcast.overview import GlanceRequest, check_sort, open_overview
@@ -42,8 +51,7 @@ def overview(
         found = open_overview(request, level, progress)
         glances = ranked(found.compute(progress), *order)
 
-    endings = {".csv": ListFormat.csv, ".json": ListFormat.json}
-    format = format or endings.get(out.suffix.lower() if out else "", ListFormat.table)
+    format = format or format_for(out)
     if format is not ListFormat.table:
         records = [
             glance.model_dump(mode="json", exclude={"sparks"}) | found.about for glance in glances

@@ -2,15 +2,10 @@ from typing import Annotated
 
 import typer
 
-from wardcast.cli.options import Out, open_view, with_flags
-from wardcast.cli.output import ListFormat, progress_bar
-
-Format = Annotated[
-    ListFormat | None, typer.Option(help="Default: by the ending of --out, or else a table.")
-]
+from wardcast.cli.options import PLANNING_FLAGS, Format, Out, with_flags
 
 
-@with_flags()
+@with_flags(PLANNING_FLAGS)
 def plan(
     flags: dict[str, str],
     kind: Annotated[
@@ -32,25 +27,27 @@ def plan(
     format: Format = None,
     out: Out = None,
 ) -> None:
-    """Say when beds run out, what cut in contact avoids it, and the beds and staff needed.
+    """Say when beds run out, and what avoids it.
 
-    The horizon is 60 days unless given. The CSV is the table of needs and shortfalls.
+    It gives the least cut in contact, and the beds and staff needed. The CSV is the table of
+    needs and shortfalls.
+
+    Example: wardcast plan --region demo --icu-beds 300
     """
     from components import planning_tables as tables
     from components import planning_words as words
     from modelcore.planning.assumptions import Assumptions
     from modelcore.planning.cut import Goal, least_cut
     from modelcore.planning.plan import plan_from
-    from wardcast import fits
+    from wardcast.cli.opening import fit_view, open_view
     from wardcast.cli.planning_output import pairs, tell
     from wardcast.planning import load_district, looking_ahead
 
     assumed = Assumptions().but(**pairs(assume or []) | ({"share": share} if share else {}))
     goal = Goal().but(kind=kind, probability=probability)
-    with progress_bar() as progress:
-        view, series = open_view(flags, progress)
-        part = load_district(district, series) if district else None
-        fit = fits.fit(view.request, progress, series)
+    view, series = open_view(flags)
+    part = load_district(district, series) if district else None
+    fit = fit_view(view, series, flags)
     view = looking_ahead(view)
     made = plan_from(fit, view.forecast(fit), assumed, part)
     aim = goal.but(share=made.assumptions.share).model_dump()

@@ -7,14 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from components import words
 from components.planning_tables import Table
-from components.planning_words import CONDITIONAL
 from modelcore.errors import InputError
 from modelcore.fit import Fit
 from modelcore.forecast import Forecast
 from wardcast import exports
-from wardcast.cli.output import ListFormat, aligned, printable, remark, write
+from wardcast.cli.output import ListFormat, aligned, format_for, printable, remark, write
+from wardcast.cli.summary import conditions
 from wardcast.planning import table_csv, with_plain_dates
 
 
@@ -28,10 +27,8 @@ def tell(
     out: Path | None,
 ) -> None:
     """The sentences and tables for reading, `results` as JSON, or the first of them as CSV."""
-    endings = {".csv": ListFormat.csv, ".json": ListFormat.json}
-    format = format or endings.get(out.suffix.lower() if out else "", ListFormat.table)
-    supposed = words.scenario_sentence(forecast)
-    sentences = [line for line in (supposed and f"{CONDITIONAL} {supposed}", *sentences) if line]
+    format = format or format_for(out)
+    sentences = [line for line in (*conditions(forecast), *sentences) if line]
     if format is ListFormat.table:
         title = f"{fit.data.series.name}: {fit.model} model as of {fit.as_of}"
         blocks = [_lines([title, *sentences]), *map(_block, tables), _lines(exports.caveats(fit))]

@@ -3,8 +3,8 @@ from typing import Annotated
 
 import typer
 
-from wardcast.cli.options import open_view, with_flags
-from wardcast.cli.output import progress_bar, remark, write
+from wardcast.cli.options import with_flags
+from wardcast.cli.output import remark, write
 
 
 @with_flags()
@@ -19,14 +19,17 @@ def publish(
         typer.Option(metavar="URL", help="Your dashboard's address, for the link that is printed."),
     ] = None,
 ) -> None:
-    """Freeze a forecast under a permanent URL, with its embeds and quantiles."""
-    from wardcast import exports, fits, settings
+    """Freeze a forecast under a permanent URL.
+
+    The run has its own page, embeds and quantiles, and `wardcast serve` serves them.
+    """
+    from wardcast import exports, settings
+    from wardcast.cli.opening import fit_view, open_view
     from wardcast.publishing import freezing, runs
 
     site = site or f"http://127.0.0.1:8050{settings.url_prefix()}"
-    with progress_bar() as progress:
-        view, series = open_view(flags, progress)
-        fit = fits.fit(view.request, progress, freezing.without_link(series))
+    view, series = open_view(flags)
+    fit = fit_view(view, freezing.without_link(series), flags)
     run = freezing.freeze(view, fit)
     # The copy goes first, so that a command which fails has made nothing public.
     copy = static and runs.save(run, static)

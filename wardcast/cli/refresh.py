@@ -11,7 +11,10 @@ def refresh(
         typer.Option("--allow-shrink", help="Accept a source that has less data than before."),
     ] = False,
 ) -> None:
-    """Read the site's own sources and live public ones again, and refit them."""
+    """Read live sources again, and refit them.
+
+    These are the sources in wardcast.toml, and the public ones that are still published.
+    """
     from wardcast.refresh import refresh as refresh_sources
 
     well = True

@@ -3,9 +3,8 @@ from typing import Annotated
 
 import typer
 
-from modelcore.errors import InputError
-from wardcast.cli.options import open_view, with_flags
-from wardcast.cli.output import progress_bar, remark
+from wardcast.cli.options import with_flags
+from wardcast.cli.output import remark
 
 
 @with_flags()
@@ -16,15 +15,16 @@ def report(
         typer.Option(metavar="FILE", help="Ends in .html (the briefing) or .xlsx (a workbook)."),
     ],
 ) -> None:
-    """Write a two-page briefing as one HTML file, or a workbook with the numbers behind it."""
-    from wardcast import exports, fits
+    """Write a two-page briefing, or a workbook.
+
+    Example: wardcast report --region demo --icu-beds 300 --out briefing.html
+    """
+    from wardcast import exports
+    from wardcast.cli.opening import fit_view, open_view
     from wardcast.report import format_of, write_report
 
     format_of(out)
-    if "file" in flags and out.resolve() == Path(flags["file"]).resolve():
-        raise InputError("--out would replace the data in --file. Give the report another name.")
-    with progress_bar() as progress:
-        view, series = open_view(flags, progress)
-        fit = fits.fit(view.request, progress, series)
+    view, series = open_view(flags)
+    fit = fit_view(view, series, flags)
     write_report(fit, out, view.horizon, view.scenario_for(fit))
-    remark(*exports.caveats(fit))
+    remark(*exports.caveats(fit), f"The report is in {out}")

@@ -1,5 +1,3 @@
-"""`wardcast reproduce`: the papers' tables, ours beside theirs."""
-
 from typing import Annotated
 
 import typer
@@ -11,7 +9,7 @@ def reproduce(
     ] = None,
     list_only: Annotated[bool, typer.Option("--list", help="List the studies and stop.")] = False,
 ) -> None:
-    """Work out the five papers' tables again, and print them as Markdown."""
+    """Work out the five papers' tables again, as Markdown."""
     from wardcast.reproduction import report
 
     for study in report.choose(studies or ()):

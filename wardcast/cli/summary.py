@@ -1,5 +1,8 @@
 """A forecast for reading in a terminal."""
 
+from components import words
+from components.numbers import chance
+from components.planning_words import CONDITIONAL, KINDS
 from modelcore.arrays import WEEK
 from modelcore.fit import Fit
 from modelcore.forecast import TARGETS, Forecast
@@ -11,16 +14,21 @@ _LEVELS = (0.025, 0.5, 0.975)
 
 
 def summary(fit: Fit, forecast: Forecast) -> str:
-    title = f"{fit.data.series.name}: {fit.model} forecast as of {fit.as_of}"
-    changed = forecast.scenario.model_dump(exclude_defaults=True).keys()
-    scenario = ", ".join(f"{name} {_plain(getattr(forecast.scenario, name))}" for name in changed)
-    heading = [title, *([f"Scenario: {scenario}"] if scenario else [])]
+    series = fit.data.series
+    kind = "scenario" if forecast.scenario.is_conditional else "forecast"
+    heading = [f"{series.name}: {fit.model} {kind} as of {fit.as_of}", *conditions(forecast)]
     rows = [("Target", "Date", "Median", "95% interval")]
     for target in filter(forecast.targets.__contains__, _SHOWN):
         rows += _rows(forecast, target)
-    rates = ", ".join(f"{name} {r.value:.3g} ({r.basis})" for name, r in forecast.rates.items())
-    footer = [*_capacities(forecast), f"Hospital rates: {rates}.", *exports.caveats(fit)]
+    rates = words.rates_sentence(forecast)
+    footer = [*_capacities(forecast), rates, *series.notes, *exports.caveats(fit)]
     return "\n".join([*map(printable, heading), "", aligned(rows), *map(printable, footer), ""])
+
+
+def conditions(forecast: Forecast) -> list[str]:
+    """A line that says what a scenario supposes, or none for the forecast itself."""
+    supposed = words.scenario_sentence(forecast)
+    return [f"{CONDITIONAL} {supposed}"] if supposed else []
 
 
 def _rows(forecast: Forecast, target: str) -> list[tuple[str, str, str, str]]:
@@ -36,20 +44,13 @@ def _rows(forecast: Forecast, target: str) -> list[tuple[str, str, str, str]]:
 
 
 def _capacities(forecast: Forecast) -> list[str]:
-    lines = []
-    for kind, label in (("ward", "ward"), ("icu", "ICU")):
-        if (beds := forecast.capacity(kind)) is not None:
-            chance = (forecast.values[kind].max(axis=0) > beds).mean()
-            shown = (
-                "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
-            )
-            lines.append(f"Chance of needing more than {beds:,.0f} {label} beds: {shown}.")
-    return lines
+    return [
+        f"Chance of needing more than {beds:,.0f} {label} beds: "
+        f"{chance((forecast.values[kind].max(axis=0) > beds).mean())}."
+        for kind, label in KINDS.items()
+        if (beds := forecast.capacity(kind)) is not None
+    ]
 
 
 def _number(value: float, target: str) -> str:
     return f"{value:.2f}" if target == "rt" else f"{float(f'{value:.3g}'):,.0f}"
-
-
-def _plain(value: object) -> str:
-    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from components import embed
 from components.embed.figures import available, named_figure
+from modelcore.data.disease import LIMITS, Disease, diseases
 from modelcore.data.series import Series
 from modelcore.fit import Fit
 from modelcore.outlook import Outlook
@@ -22,9 +23,10 @@ def freeze(view: View, fit: Fit) -> dict[str, bytes]:
     outlook = Outlook.of(fit, view.horizon, view.scenario_for(fit))
     series = fit.data.series
     # As worked out, so that naming a default or leaving it out gives the same run.
-    request = view.request.but(region=series.id, as_of=fit.as_of, disease=fit.data.disease.id)
+    request = view.request.but(region=series.id, as_of=fit.as_of)
     settings = {
         **request.model_dump(mode="json"),
+        **_profile(fit.data.disease),
         "horizon": view.horizon,
         **outlook.forecast.scenario.model_dump(mode="json"),
     }
@@ -40,3 +42,9 @@ def freeze(view: View, fit: Fit) -> dict[str, bytes]:
         texts[name] = embed.chart_page(outlook, figure, runs.PAGE, "The published wardcast run")
     files = {name: text.encode(errors="replace") for name, text in texts.items()}
     return runs.sealed(facts | {"settings": settings}, files)
+
+
+def _profile(disease: Disease) -> dict[str, object]:
+    """A user's own profile is in no release, so the run must hold its values."""
+    own = {} if disease in diseases() else {name: getattr(disease, name) for name in LIMITS}
+    return {"disease": disease.id, **{f"disease_{name}": value for name, value in own.items()}}

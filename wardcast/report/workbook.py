@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -13,13 +14,17 @@ import xlsxwriter
 from components import planning_tables, planning_words, words
 from components.figure_table import figure_table
 from components.theme import ACCENT, CAPACITY, NEUTRAL, Figure
+from modelcore.arrays import WEEK
+from modelcore.bands import HUB_LEVELS
 from modelcore.forecast import TARGETS
 from wardcast import __version__
 from wardcast.report.briefing import Briefing
 
-_LABEL_WIDTH, _TEXT_WIDTH, _NUMBER_WIDTH = 32, 100, 13
+_LABEL_WIDTH, _TEXT_WIDTH, _NUMBER_WIDTH = 36, 100, 17
 _LINE_POINTS = 15
+_WRAPPED = {"text_wrap": True, "valign": "top"}
 _ROWS_A_CHART = 19
+_MOST_DATE_LABELS = 9
 # By the name of a figure's series: its colour, dash and width. Excel draws no bands.
 _LINES = {
     "Reported": (NEUTRAL, "solid", 0.75),
@@ -40,35 +45,35 @@ class _Sheet:
 
     def __init__(self, book: Any, name: str, *widths: int) -> None:
         self.book, self.cells, self.row = book, book.add_worksheet(name), 0
-        self._bold = book.add_format({"bold": True, "valign": "top", "text_wrap": True})
-        self._wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        self._day = book.add_format({"num_format": "yyyy-mm-dd"})
+        self._style = cache(lambda **style: book.add_format(style))
         self.cells.set_column(len(widths), 30, _NUMBER_WIDTH)
         for column, width in enumerate(widths):
             self.cells.set_column(column, column, width)
         self.cells.set_landscape()
         self.cells.fit_to_pages(1, 0)
 
-    def line(self, values: Iterable[Any], bold: bool = False) -> None:
+    def line(self, values: Iterable[Any]) -> None:
         for column, value in enumerate(values):
+            place = (self.row, column)
             if pd.isna(value):
                 continue
             if isinstance(value, date):
-                self.cells.write_datetime(self.row, column, value, self._day)
+                self.cells.write_datetime(*place, value, self._style(num_format="yyyy-mm-dd"))
             elif isinstance(value, bool):
-                self.cells.write_boolean(self.row, column, value)
+                self.cells.write_boolean(*place, value)
             elif isinstance(value, Real):
-                self.cells.write_number(self.row, column, value)
+                self.cells.write_number(*place, value, self._style(num_format=_digits(value)))
             else:
-                self.cells.write_string(self.row, column, str(value), self._bold if bold else None)
+                # Or it would touch the number on its left.
+                self.cells.write_string(*place, str(value), self._style(indent=int(column > 0)))
         self.row += 1
 
     def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
         for label, text in pairs:
             lines = max(math.ceil(len(text) / _TEXT_WIDTH), math.ceil(len(label) / _LABEL_WIDTH))
             self.cells.set_row(self.row, _LINE_POINTS * lines)
-            self.cells.write_string(self.row, 0, label, self._bold)
-            self.cells.write_string(self.row, 1, text, self._wrapped)
+            self.cells.write_string(self.row, 0, label, self._style(bold=True, **_WRAPPED))
+            self.cells.write_string(self.row, 1, text, self._style(**_WRAPPED))
             self.row += 1
 
     def table(self, frame: pd.DataFrame, caption: str = "") -> None:
@@ -77,9 +82,21 @@ class _Sheet:
             self.line([caption])
         else:
             self.cells.freeze_panes(1, 0)
-        self.line(frame.columns, bold=True)
+            self.cells.repeat_rows(0)
+        for column, name in enumerate(frame.columns):
+            is_text = any(isinstance(value, str) for value in frame[name].head(1))
+            side = {"indent": int(column > 0)} if is_text else {"align": "right"}
+            self.cells.write_string(self.row, column, name, self._style(bold=True, **side))
+        self.row += 1
         for values in frame.itertuples(index=False):
             self.line(values)
+
+
+def _digits(number: Any) -> str:
+    """How a number is shown. The cell keeps all its digits."""
+    if abs(number) >= 100 or float(number).is_integer():
+        return "#,##0"
+    return "0.0" if abs(number) >= 10 else "0.00" if abs(number) >= 0.1 else "0.000"
 
 
 def to_xlsx(briefing: Briefing) -> bytes:
@@ -88,13 +105,17 @@ def to_xlsx(briefing: Briefing) -> bytes:
         _Sheet(book, "About", _LABEL_WIDTH, _TEXT_WIDTH).facts(_about(briefing))
         summary = _Sheet(book, "Summary", _LABEL_WIDTH, _TEXT_WIDTH)
         summary.facts(_summary(briefing))
-        _Sheet(book, "Quantiles", 16).table(_quantiles(briefing))
+        # On one page, so that printing cuts no chart in two.
+        summary.cells.set_portrait()
+        summary.cells.fit_to_pages(1, 1)
+        _Sheet(book, "Quantiles", 16, *[12] * (1 + len(HUB_LEVELS)), 36).table(_quantiles(briefing))
         _Sheet(book, "Phases", _LABEL_WIDTH).table(fit.phases(sources=True))
-        _plan(_Sheet(book, "Hospital plan", 16, 18), briefing)
+        _plan(_Sheet(book, "Hospital plan", 28, 20), briefing)
         _Sheet(book, "Data").table(fit.data.series.to_frame())
         drawn = _Sheet(book, "Chart data")
         for target in (briefing.outlook.main_count, "icu"):
-            summary.cells.insert_chart(summary.row + 1, 0, _chart(drawn, briefing.chart(target)))
+            chart = _chart(drawn, briefing.chart(target), briefing.title)
+            summary.cells.insert_chart(summary.row + 1, 0, chart)
             summary.row += _ROWS_A_CHART
     return file.getvalue()
 
@@ -122,7 +143,7 @@ def _summary(briefing: Briefing) -> list[tuple[str, str]]:
         ("View", briefing.facts),
         ("Headline", words.headline(briefing.outlook)),
         *_cautions(briefing),
-        *((figure.label, f"{'. '.join((figure.value, *figure.lines))}.") for figure in figures),
+        *((figure.label, " · ".join((figure.value, *figure.lines))) for figure in figures),
         *(("Capacity", text) for text in briefing.risks),
         *(("Cut in contact", text) for text in (*briefing.remedies, briefing.remedy_notes) if text),
     ]
@@ -162,13 +183,15 @@ def _plan(sheet: _Sheet, briefing: Briefing) -> None:
         sheet.table(frame, caption)
 
 
-def _chart(sheet: _Sheet, figure: Figure) -> Any:
+def _chart(sheet: _Sheet, figure: Figure, region: str) -> Any:
     """Writes the figure's numbers to the sheet, and returns a chart of them."""
     meta, layout = figure["layout"]["meta"], figure["layout"]
     points = figure_table(figure).drop_duplicates(["date", "series"])
     frame = points.pivot(index="date", columns="series", values="value")
     frame = frame[[name for name in _LINES if name in frame]].set_axis(pd.to_datetime(frame.index))
-    sheet.table(frame.reset_index(), f"{meta['title']}. {meta['subtitle']}")
+    # Here the daily reports are a line too, and there are no dots.
+    subtitle = meta["subtitle"].replace("Lines and dots are", "The forecast is of")
+    sheet.table(frame.reset_index(), f"{meta['title']}. {subtitle}")
     name, first, last = sheet.cells.name, sheet.row - len(frame), sheet.row - 1
 
     chart = sheet.book.add_chart({"type": "line"})
@@ -182,8 +205,12 @@ def _chart(sheet: _Sheet, figure: Figure) -> Any:
                 "line": {"color": colour, "dash_type": dash, "width": width},
             }
         )
-    chart.set_title({"name": f"{meta['title']}\n{meta['subtitle']}", "name_font": {"size": 11}})
-    chart.set_x_axis({"date_axis": True, "num_format": "d mmm yy"})
+    # XlsxWriter takes a title with something like Data!A1 in it for a formula.
+    title = f"{meta['title']}: {region.replace('!', ' ')}\n{subtitle}"
+    chart.set_title({"name": title, "name_font": {"size": 10}})
+    weeks = math.ceil((frame.index[-1] - frame.index[0]).days / WEEK / _MOST_DATE_LABELS)
+    dates = {"major_unit": weeks * WEEK, "major_unit_type": "days", "num_format": "d mmm yy"}
+    chart.set_x_axis({"date_axis": True, **dates})
     grid = {"visible": True, "line": {"color": "#dddddd"}}
     top = layout["yaxis"]["range"][1]
     chart.set_y_axis({"min": 0, "max": top, "num_format": "#,##0", "major_gridlines": grid})

@@ -33,12 +33,17 @@ def test_csv_is_the_quantiles_alone_and_the_caveats_go_to_stderr(run):
     table = pd.read_csv(io.StringIO(out))
     assert status == 0 and list(table) == list(expected) and "icu" in set(table["target"])
     assert table["value"].tolist() == pytest.approx(expected["value"].tolist(), rel=1e-12)
-    assert "simulated" in err and fit.data.series.credit in err
+    assert "simulated" in err and fit.data.series.credit in err and "not a forecast" in err
 
 
 def test_the_table_says_what_it_is(run):
     _, out, _ = run(*DEMO, "--icu-beds", 0, "--contact", 0.5)
-    for words in ("ICU beds occupied", "contact 0.5", "0 ICU beds: over 99%", "simulated"):
+    for words in (
+        "ICU beds occupied",
+        "not a forecast. From 20 December, contact is 50% lower",
+        "0 ICU beds: over 99%",
+        "simulated",
+    ):
         assert words in out
 
 
@@ -65,6 +70,9 @@ def test_a_file_is_forecast_into_a_file(run, tmp_path):
         ([*DEMO, "--format", "xml"], "csv"),
         ([*DEMO, "--out", "."], "cannot be written"),
         ([*DEMO, "--asof"], "--as-of"),
+        ([*DEMO, "--disease", "mine.toml"], "--disease-file"),
+        ([*DEMO, "--disease-file", "no such.toml"], "no such.toml"),
+        ([*DEMO, "--disease-file", "mine.toml", "--disease", "flu"], "one of them"),
         (["forcast"], "forcast"),
         (["worker"], "WARDCAST_REDIS_URL"),
     ],
@@ -73,6 +81,33 @@ def test_a_mistake_is_one_line_and_status_2(run, arguments, words):
     status, out, err = run(*arguments)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert words in err
+
+
+@pytest.mark.parametrize(
+    "command", ["forecast --out", "plan --out", "backtest --forecasts", "check --out"]
+)
+def test_no_output_replaces_the_file_that_was_read(run, tmp_path, command):
+    (tmp_path / "mine.csv").write_text("kept")
+    (tmp_path / "link.csv").symlink_to("mine.csv")
+    file = [tmp_path / "mine.csv"] if "check" in command else ["--file", tmp_path / "mine.csv"]
+    status, _, err = run(*command.split(), tmp_path / "link.csv", *file)
+    assert status == 2 and "would replace the data" in err
+    assert (tmp_path / "mine.csv").read_text() == "kept"
+
+
+def test_a_profile_of_ones_own_is_used_as_it_now_stands(run, tmp_path):
+    profile = tmp_path / "covid-19.toml"
+    for stay in (3, 20):
+        profile.write_text(f'base = "covid-19"\nicu_stay = {stay}')
+        out = run(*DEMO, "--horizon", 2, "--disease-file", profile, "--format", "csv")[1]
+        fit = wardcast.fit(wardcast.load("demo"), "growth", disease=wardcast.read_disease(profile))
+        assert out == exports.to_csv(fit.forecast(2))
+    assert out != run(*DEMO, "--horizon", 2, "--format", "csv")[1]
+
+
+def test_the_list_of_commands_cuts_no_summary_short(run, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert "..." not in run()[1].partition("Commands:")[2]
 
 
 def test_the_lists(run):

@@ -127,6 +127,9 @@ def test_a_run_holds_neither_an_uploads_link_nor_a_files_path(run, store, tmp_pa
     key = uploads.create(file.read_bytes(), file.name, ReadOptions(population=10**7), Details())
     region = uploads.region_for(key)
     assert run("publish", "--region", region, *QUICK)[0] == 0
-    assert run("publish", "--file", file, "--population", 10**7, *QUICK)[0] == 0
+    (profile := tmp_path / "ours.toml").write_text('base = "influenza"\nicu_stay = 4.25')
+    own = ("--file", file, "--population", 10**7, "--disease-file", profile)
+    assert run("publish", *own, *QUICK)[0] == 0
     text = "".join(path.read_text(encoding="utf-8") for path in store.glob("*/*"))
     assert "mine" in text.lower() and region[-32:] not in text and str(tmp_path) not in text
+    assert text.count('"disease_icu_stay": 4.25') == text.count('"disease_icu_stay"') == 1

@@ -1,0 +1,66 @@
+"""Turning a command's flags into a series and a fit."""
+
+from pathlib import Path
+from typing import Any
+
+from modelcore.data.disease import read_disease
+from modelcore.data.series import Series
+from modelcore.errors import InputError, UnknownNameError
+from modelcore.fit import Fit
+from modelcore.progress import Progress
+from wardcast import api, fits, library
+from wardcast.cli.options import spelt
+from wardcast.cli.output import progress_bar
+from wardcast.cli.reader_flags import READER_FLAGS, reader_options
+from wardcast.view import View
+
+
+def open_view(flags: dict[str, Any]) -> tuple[View, Series]:
+    """The view and the series that VIEW_FLAGS name."""
+    if "disease" in flags and "disease_file" in flags:
+        raise InputError("--disease-file replaces --disease. Give one of them.")
+    if flags.get("disease", "").endswith(".toml"):
+        raise InputError("--disease takes a built-in profile. For a file, give --disease-file.")
+    fields = {name: flags[name] for name in View.model_fields if name in flags}
+    # Checked before the data is read, which may mean a download.
+    view = View(**fields | {"region": "unread"})
+    with progress_bar() as progress:
+        series = open_series(flags, progress)
+    return view.but(region=series.id), series
+
+
+def fit_view(view: View, series: Series, flags: dict[str, str]) -> Fit:
+    with progress_bar() as progress:
+        if "disease_file" not in flags:
+            return fits.fit(view.request, progress, series)
+        # The cache knows a profile only by its name, so this fit is not kept.
+        return api.fit(
+            series,
+            view.model,
+            view.as_of,
+            view.seed,
+            disease=read_disease(flags["disease_file"]),
+            smooth=view.smooth,
+            settings={"method": view.method},
+            progress=progress,
+        )
+
+
+def open_series(flags: dict[str, str], progress: Progress) -> Series:
+    """The series that SOURCE_FLAGS name."""
+    if "file" in flags:
+        series = api.read(flags["file"], **reader_options(flags))
+        if series.population is None:
+            raise InputError(f"{flags['file']} has no population. Give it with --population.")
+        return series
+    if "region" not in flags:
+        raise InputError("No data is named. Give --region, such as --region demo, or --file.")
+    if "population" in flags:
+        raise InputError("--population goes with --file. A catalogue region has its own.")
+    if stray := flags.keys() & READER_FLAGS:
+        raise InputError(f"{spelt(min(stray))} says how to read a file. It goes with --file.")
+    try:
+        return library.load(flags["region"], progress)
+    except UnknownNameError as error:
+        hint = " For a file, give --file." if Path(flags["region"]).suffix[1:].isalpha() else ""
+        raise UnknownNameError(f"{error}{hint}") from None
