@@ -1,7 +1,9 @@
 """Real servers, workers and Redis on loopback, each ended with its test."""
 
+import multiprocessing
 import os
 import re
+import runpy
 import shutil
 import socket
 import subprocess
@@ -16,9 +18,12 @@ import pytest
 import requests
 
 ROOT = Path(__file__).resolve().parents[1]
-WARDCAST = [sys.executable, "-m", "wardcast"]
 # A first fit compiles its kernels, on a machine that may be busy.
 PATIENCE = 240
+
+# Most of a server's start is importing these, so a clean process does it once and is forked.
+_forks = multiprocessing.get_context("forkserver")
+_forks.set_forkserver_preload([__name__, "modelcore.models.registry", "modelcore.fitting", "dash"])
 
 
 def until(condition):
@@ -48,8 +53,10 @@ def fit_workers(parent):
 
 
 class Running:
-    def __init__(self, process, log):
-        self.process, self._log = process, log
+    """`status()` is the exit status, or None while it runs."""
+
+    def __init__(self, pid, status, log):
+        self.process, self.status, self._log = psutil.Process(pid), status, log
 
     @property
     def log(self):
@@ -57,7 +64,7 @@ class Running:
 
     def says(self, pattern):
         def found():
-            assert self.process.poll() is None, self.log
+            assert self.status() is None, self.log
             return re.search(pattern, self.log)
 
         return until(found)
@@ -80,27 +87,60 @@ class Running:
             for process in [self.process, *self.process.children(recursive=True)]:
                 with suppress(psutil.Error):
                     process.kill()
-        self.process.wait()
+        self.wait()
+
+    def wait(self):
+        until(lambda: self.status() is not None)
+        return self.status()
 
 
 @contextmanager
-def running(command, **settings):
-    """Without WARDCAST_DATA, so that the opening view is the quick `demo`."""
-    environment = os.environ | {name: str(value) for name, value in settings.items()}
-    environment.pop("WARDCAST_DATA", None)
+def _watched(start):
     with NamedTemporaryFile() as log:
-        process = psutil.Popen(
-            command, cwd=ROOT, env=environment, stdout=log, stderr=subprocess.STDOUT
-        )
-        started = Running(process, Path(log.name))
+        started = Running(*start(log), Path(log.name))
         try:
             yield started
         finally:
             started.kill()
 
 
-def serving(port=0, **settings):
-    return running([*WARDCAST, "serve", "--port", str(port)], **settings)
+def running(command):
+    def start(log):
+        process = subprocess.Popen(command, cwd=ROOT, stdout=log, stderr=subprocess.STDOUT)
+        return process.pid, process.poll
+
+    return _watched(start)
+
+
+def running_module(*command, lacking=(), **settings):
+    """As `python -m`, where the modules in `lacking` are not installed.
+
+    It has no WARDCAST_DATA, so that the opening view is the quick `demo`.
+    """
+    environment = os.environ | {name: str(value) for name, value in settings.items()}
+    environment.pop("WARDCAST_DATA", None)
+
+    def start(log):
+        process = _forks.Process(target=_run_module, args=(command, lacking, environment, log.name))
+        process.start()
+        return process.pid, lambda: process.exitcode
+
+    return _watched(start)
+
+
+def _run_module(command, lacking, environment, log):
+    os.chdir(ROOT)
+    os.environ.clear()
+    os.environ.update(environment)
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream.fileno())
+    sys.modules.update(dict.fromkeys(lacking))
+    sys.argv = list(command)
+    runpy.run_module(command[0], run_name="__main__")
+
+
+def serving(**options):
+    return running_module("wardcast", "serve", "--port", "0", **options)
 
 
 def free_port():

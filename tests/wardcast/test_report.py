@@ -14,7 +14,7 @@ from components import svg, traces, words
 from modelcore.data.series import Phase
 from modelcore.outlook import Outlook
 from wardcast.cli import run
-from wardcast.report import file_name
+from wardcast.report import FORMATS, file_name
 from wardcast.report.briefing import Briefing
 from wardcast.report.document import to_html
 
@@ -50,9 +50,14 @@ class Document(HTMLParser):
         self.text += text
 
 
-def both(tmp_path, fit, *view):
-    for name in ("r.html", "r.xlsx"):
-        wardcast.write_report(fit, tmp_path / name, *view)
+@cache
+def briefed(fit, scenario=None):
+    return Briefing.of(Outlook.of(fit, 7, scenario))
+
+
+def both(tmp_path, briefing):
+    for ending, render in FORMATS.items():
+        (tmp_path / f"r.{ending}").write_bytes(render(briefing))
     sheets = pd.read_excel(tmp_path / "r.xlsx", None, header=None, engine="calamine")
     return Document(tmp_path / "r.html"), sheets
 
@@ -70,7 +75,7 @@ def drawing(address):
 )
 def test_each_shape_of_data_gives_both_files(tmp_path, column, weekly):
     fit = fitted(column, weekly)
-    page, sheets = both(tmp_path, fit, 7)
+    page, sheets = both(tmp_path, briefed(fit))
     assert words.headline(Outlook.of(fit, 7)) in page.text
     assert words.headline(Outlook.of(fit, 7)) in text_of(sheets["Summary"])
     for text in (page.text, text_of(sheets["About"])):
@@ -99,7 +104,7 @@ def test_the_cut_is_told_with_the_cost_of_waiting():
 
 
 def test_a_scenario_of_simulated_data_says_both(tmp_path):
-    page, sheets = both(tmp_path, changed(fitted(), simulated=True), 7, "stricter-2")
+    page, sheets = both(tmp_path, briefed(changed(fitted(), simulated=True), "stricter-2"))
     for name in ("About", "Summary", "Quantiles", "Hospital plan"):
         assert "conditional scenario" in text_of(sheets[name]).lower()
         assert "simulated" in text_of(sheets[name])
@@ -115,7 +120,9 @@ def test_a_scenario_too_late_for_a_cut_still_has_a_report(tmp_path):
 
 @pytest.mark.parametrize("name", HOSTILE)
 def test_a_name_stays_text(tmp_path, name):
-    page, sheets = both(tmp_path, changed(fitted(), name=name, credit=name), 7)
+    plain = briefed(fitted("cases", False))
+    outlook = replace(plain.outlook, fit=changed(plain.outlook.fit, name=name, credit=name))
+    page, sheets = both(tmp_path, replace(plain, outlook=outlook))
     assert name in page.text and "script" not in page.tags
     assert sheets["About"].iloc[0, 1] == sheets["Hospital plan"].iloc[0, 0] == name
     with zipfile.ZipFile(tmp_path / "r.xlsx") as book:
@@ -156,5 +163,5 @@ def test_mistakes_lose_nothing(tmp_path, capsys):
         assert run(["report", *flags]) == 2
         assert message in capsys.readouterr().err
     with pytest.raises(wardcast.InputError, match="cannot be written"):
-        wardcast.write_report(fitted(), old / "r.html", 7)
+        wardcast.write_report(fitted(), old / "r.xlsx", 7)
     assert list(tmp_path.iterdir()) == [old] and old.read_text() == "kept"

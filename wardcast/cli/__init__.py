@@ -5,6 +5,7 @@ A command's file imports the science inside its function, so that `--help` answe
 
 import os
 import sys
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
 
@@ -51,7 +52,7 @@ def _wardcast(
     """
 
 
-def build() -> typer.Typer:
+def _build(names: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False,
         rich_markup_mode=None,
@@ -59,15 +60,17 @@ def build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.callback()(_wardcast)
-    for name in COMMANDS:
+    for name in names:
         app.command(name, cls=SectionedCommand)(getattr(import_module(f"{__name__}.{name}"), name))
     return app
 
 
 def run(arguments: list[str]) -> int:
     """Runs a command and returns its exit status."""
+    # Building a command's flags takes time, so only a list or a mistake builds them all.
+    names = [name for name in arguments[:1] if name in COMMANDS] or COMMANDS
     try:
-        status = build()(arguments or ["--help"], prog_name="wardcast", standalone_mode=False)
+        status = _build(names)(arguments or ["--help"], prog_name="wardcast", standalone_mode=False)
         sys.stdout.flush()
     except InputError as error:
         return _complain(str(error))

@@ -9,7 +9,7 @@ import pytest
 
 import wardcast
 from modelcore.models.registry import MODELS
-from tests.processes import ROOT, WARDCAST
+from tests.processes import ROOT
 from wardcast import cli, exports
 from wardcast.cli.options import VIEW_FLAGS
 from wardcast.view import View
@@ -126,7 +126,9 @@ def test_help_loads_none_of_the_science():
 def test_a_broken_pipe_is_quiet():
     reading, writing = os.pipe()
     os.close(reading)
-    ended = subprocess.run([*WARDCAST, "--version"], cwd=ROOT, stdout=writing, stderr=-1)
+    ended = subprocess.run(
+        [sys.executable, "-m", "wardcast", "--version"], cwd=ROOT, stdout=writing, stderr=-1
+    )
     os.close(writing)
     assert ended.stderr == b""
 

@@ -1,15 +1,14 @@
 """Two web processes and two Celery workers, around a real Redis."""
 
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-from tests.processes import WARDCAST, fit_workers, free_port, redis_server, running, until
+from tests.processes import fit_workers, free_port, redis_server, running_module, until
 from wardcast import exports, jobs, library
 from wardcast.backtesting.job import BacktestRequest
 from wardcast.view import View
 
-GUNICORN = [sys.executable, "-m", "gunicorn", "app:server", "--bind", "127.0.0.1:0"]
+GUNICORN = ["gunicorn", "app:server", "--bind", "127.0.0.1:0"]
 
 
 def test_a_cluster_gives_the_same_numbers_and_survives_faults(tmp_path, monkeypatch):
@@ -22,10 +21,10 @@ def test_a_cluster_gives_the_same_numbers_and_survives_faults(tmp_path, monkeypa
     with ExitStack() as stack:
         redis = stack.enter_context(redis_server(port))
         commands = [[*GUNICORN, "--threads", "8", "--no-control-socket"]] * 2
-        commands += [[*WARDCAST, "worker", "--processes", "1"]] * 2
+        commands += [["wardcast", "worker", "--processes", "1"]] * 2
         # A cache folder each, as on four machines.
         *webs, one, other = (
-            stack.enter_context(running(command, WARDCAST_CACHE=tmp_path / str(number)))
+            stack.enter_context(running_module(*command, WARDCAST_CACHE=tmp_path / str(number)))
             for number, command in enumerate(commands)
         )
         with ThreadPoolExecutor(8) as threads:

@@ -2,14 +2,15 @@
 
 import shutil
 import socket
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from tests.loopback import serving as file_server
-from tests.processes import fit_workers, is_gone, running, serving, until
+from tests.processes import PATIENCE, fit_workers, is_gone, serving, until
 from wardcast import cli, exports, jobs, library
+from wardcast.cache.in_files import FileStore
+from wardcast.jobs import board
 from wardcast.view import View
 
 
@@ -55,17 +56,23 @@ def test_faults_end_in_a_message_or_a_recovery(tmp_path):
         worker.resume()
         until(lambda: is_gone(worker))
 
+    # The dead server's claim lapses by itself; this only spares the wait.
+    store = FileStore(tmp_path / "jobs")
+    (claim,) = store.entries("interactive/")
+    assert claim.seconds_left <= board.LEASE_SECONDS
+    store.touch(claim.key, 0.5)
+
     with serving(**settings) as server:
         assert server.forecast(seed=3, wait=0).status_code == 200
         assert server.forecast(seed=4).text == expected(4)
         family = server.process.children(recursive=True)
         server.process.terminate()
-        assert server.process.wait(60) == 0
+        assert server.wait() == 0
         until(lambda: all(map(is_gone, family)))
 
 
 def test_a_job_downloads_its_region_and_has_a_time_limit(tmp_path, monkeypatch):
-    """The source here never answers."""
+    """The source here never answers. The worker is one that was started ahead of need."""
     with file_server({}) as source:
         source.faults = type("Always", (), {"get": lambda self, path: ["hang"]})()
         monkeypatch.delenv("WARDCAST_DATA", raising=False)
@@ -74,24 +81,25 @@ def test_a_job_downloads_its_region_and_has_a_time_limit(tmp_path, monkeypatch):
             "OFFLINE": "0",
             "CACHE": str(tmp_path),
             "WORKERS": "1",
-            "FIT_SECONDS": "3",
         }.items():
             monkeypatch.setenv(f"WARDCAST_{name}", value)
         before = fit_workers(None)
+        monkeypatch.setenv("WARDCAST_FIT_SECONDS", str(PATIENCE))
+        jobs.warm()
+        (warmed,) = set(fit_workers(None)) - set(before)
+        monkeypatch.setenv("WARDCAST_FIT_SECONDS", "2")
         request = View(region="IN-MH")
         assert jobs.cached(request) is None and not source.requests
         assert jobs.submit(request).state == "queued"
         until(lambda: jobs.status(request).state == "failed")
-        with pytest.raises(jobs.JobError, match="time limit of 3 seconds"):
+        with pytest.raises(jobs.JobError, match="time limit of 2 seconds"):
             jobs.wait(request)
         assert source.requests
-        assert set(fit_workers(None)) <= set(before)
+        assert not warmed.is_running() and set(fit_workers(None)) <= set(before)
 
 
 def test_waitress_serves_under_a_prefix_where_gunicorn_cannot():
-    script = "import sys; sys.modules['gunicorn'] = None; import wardcast.cli as c; c.main()"
-    command = [sys.executable, "-c", script, "serve", "--port", "0"]
-    with running(command, WARDCAST_URL_PREFIX="/health/covid/") as server:
+    with serving(lacking=["gunicorn"], WARDCAST_URL_PREFIX="/health/covid/") as server:
         page = server.get("/health/covid/")
         assert page.headers["Server"] == "waitress"
         assert 'src="/health/covid/_dash-component-suites/' in page.text
