@@ -134,7 +134,7 @@ def tasks_of(series: Series, plan: Plan) -> list[Origin]:
         for target in plan.targets
         if target in table
     }
-    origins = []
+    origins: list[Origin] = []
     for day in reversed(days):
         if len(origins) == plan.latest:
             break

@@ -23,7 +23,8 @@ def open_view(flags: dict[str, Any]) -> tuple[View, Series]:
         raise InputError("--disease takes a built-in profile. For a file, give --disease-file.")
     fields = {name: flags[name] for name in View.model_fields if name in flags}
     # Checked before the data is read, which may mean a download.
-    view = View(**fields | {"region": "unread"})
+    fields["region"] = "unread"
+    view = View(**fields)
     with progress_bar() as progress:
         series = open_series(flags, progress)
     return view.but(region=series.id), series

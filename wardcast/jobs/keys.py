@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import modelcore
-import wardcast
 from modelcore.data.series import Series
 from wardcast import library
 from wardcast.cache.results import digest, key_for
@@ -20,7 +19,7 @@ _LIBRARIES = ("numba", "numpy", "pandas", "pydantic", "scipy")
 @cache
 def code_version() -> str:
     """Changes with the files of modelcore and wardcast, and with the libraries behind them."""
-    roots = [Path(package.__path__[0]) for package in (modelcore, wardcast)]
+    roots = (Path(modelcore.__file__).parent, Path(__file__).parents[1])
     files = {
         path.relative_to(root.parent).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
         for root in roots
