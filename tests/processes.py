@@ -21,9 +21,9 @@ ROOT = Path(__file__).resolve().parents[1]
 # A first fit compiles its kernels, on a machine that may be busy.
 PATIENCE = 240
 
-# Most of a server's start is importing these, so a clean process does it once and is forked.
+# Servers are forks of one clean process, which has loaded the libraries and kernels.
 _forks = multiprocessing.get_context("forkserver")
-_forks.set_forkserver_preload([__name__, "modelcore.models.registry", "modelcore.fitting", "dash"])
+_forks.set_forkserver_preload([__name__, "tests.wardcast.serving.preloaded"])
 
 
 def until(condition):

@@ -100,8 +100,10 @@ def test_a_failed_write_leaves_the_store_as_it_was(home, monkeypatch, failing_wr
 
 def test_a_full_store_takes_no_more_and_loses_nothing(home, monkeypatch):
     monkeypatch.setenv("WARDCAST_UPLOADS_MB", "1")
-    # Each version is two files, which count as 64 kB each.
-    (key, region), (other, _), *_ = [create() for _ in range(8)]
+    (key, region), (other, _) = create(), create()
+    # Those are four files, and a small file counts as 64 kB.
+    for number in range(12):
+        (home / "uploads" / f"small-{number}").touch()
     before = stored(home)
     for attempt in (create, lambda: add(key)):
         with pytest.raises(InputError, match=r"keeps 1 MB of uploads.*WARDCAST_UPLOADS_MB"):

@@ -23,7 +23,10 @@ def to_csv(forecast: Forecast) -> str:
 
 
 def to_json(fit: Fit, forecast: Forecast) -> str:
-    document = describe(fit, forecast) | {"quantiles": _quantiles(forecast).to_dict("records")}
+    # Several times quicker than pandas' own records.
+    columns = {name: column.tolist() for name, column in _quantiles(forecast).items()}
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    document = describe(fit, forecast) | {"quantiles": rows}
     return json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n"
 
 

@@ -62,7 +62,7 @@ def test_faults_end_in_a_message_or_a_recovery(tmp_path):
     assert claim.seconds_left <= board.LEASE_SECONDS
     store.touch(claim.key, 0.5)
 
-    with serving(**settings) as server:
+    with serving(**settings | {"WARDCAST_WORKERS": 0}) as server:
         assert server.forecast(seed=3, wait=0).status_code == 200
         assert server.forecast(seed=4).text == expected(4)
         family = server.process.children(recursive=True)
@@ -99,7 +99,8 @@ def test_a_job_downloads_its_region_and_has_a_time_limit(tmp_path, monkeypatch):
 
 
 def test_waitress_serves_under_a_prefix_where_gunicorn_cannot():
-    with serving(lacking=["gunicorn"], WARDCAST_URL_PREFIX="/health/covid/") as server:
+    settings = {"WARDCAST_URL_PREFIX": "/health/covid/", "WARDCAST_WORKERS": 0}
+    with serving(lacking=["gunicorn"], **settings) as server:
         page = server.get("/health/covid/")
         assert page.headers["Server"] == "waitress"
         assert 'src="/health/covid/_dash-component-suites/' in page.text
