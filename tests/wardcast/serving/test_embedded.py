@@ -56,11 +56,12 @@ def test_faults_end_in_a_message_or_a_recovery(tmp_path):
         worker.resume()
         until(lambda: is_gone(worker))
 
-    # The dead server's claim lapses by itself; this only spares the wait.
+    # The dead server's claims lapse by themselves; this only spares the wait.
     store = FileStore(tmp_path / "jobs")
-    (claim,) = store.entries("interactive/")
-    assert claim.seconds_left <= board.LEASE_SECONDS
-    store.touch(claim.key, 0.5)
+    claims = [*store.entries("interactive/"), *store.entries("running/")]
+    assert claims and all(claim.seconds_left <= board.LEASE_SECONDS for claim in claims)
+    for claim in claims:
+        store.touch(claim.key, 0.5)
 
     with serving(**settings | {"WARDCAST_WORKERS": 0}) as server:
         assert server.forecast(seed=3, wait=0).status_code == 200
