@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy import ndimage
 
 from modelcore import renewal
-from modelcore.arrays import WEEK, Array
+from modelcore.arrays import WEEK, Array, delayed
 from modelcore.models.trend.features import log_count
 from modelcore.models.trend.questions import WEEKS, Question
 from modelcore.models.trend.regression import read_constants
@@ -88,7 +87,9 @@ def _followed(question: Question, lead: Array) -> Array:
     delays = {"deaths": disease.death_delay, "ward": disease.ward_stay}
     delay = delays.get(question.name, disease.ward_stay + disease.icu_stay / 2)
     weights = renewal.lag_weights(delay, delay * _DELAY_CV)
-    due = 0.1 + ndimage.convolve1d(lead, weights, mode="nearest", origin=-(len(weights) // 2))
+    # Before its first day, the lead is taken to have been level.
+    first = lead[..., :1]
+    due = 0.1 + first + delayed((lead - first).T, weights).T
     recent = slice(DAYS - (1 if question.role == "beds" else 2 * WEEK), DAYS)
     ratio = question.own.daily[..., recent].sum(axis=-1) / due[..., recent].sum(axis=-1)
     return ratio[..., None] * due[..., DAYS:]
