@@ -19,7 +19,7 @@ class DailyPaths:
     """The Projector of weekly paths. Counts keep each week's total; beds meet each week's end."""
 
     weekly: dict[str, Array]
-    # For beds, the standard deviation of one day's chance change in log(1 + beds).
+    # For beds, the standard deviation of one day's chance change, over the square root of the beds.
     jitter: dict[str, float]
     seed: int
 
@@ -33,13 +33,14 @@ class DailyPaths:
 
     def _beds(self, name: str, weeks: int) -> Array:
         path = self.weekly[name]
-        smooth = _through_ends()[: weeks * WEEK] @ path
+        beds = np.expm1(np.maximum(_through_ends()[: weeks * WEEK] @ path, 0))
         chance = _comings_and_goings(self.seed, name, weeks, path.shape[1])
-        return np.expm1(np.maximum(smooth + self.jitter[name] * chance, 0))
+        return np.maximum(beds + self.jitter[name] * np.sqrt(beds) * chance, 0)
 
 
 def bed_jitter(beds: Array) -> float:
-    return float(np.abs(np.diff(np.log1p(beds[-3 * WEEK :]), 2)).mean() * np.sqrt(np.pi) / 2)
+    """From second differences, which a trend hardly affects; square roots even out the size."""
+    return float(np.abs(np.diff(np.sqrt(beds[-3 * WEEK :]), 2)).mean() * np.sqrt(np.pi))
 
 
 def smoothed(daily: Array, next_week: Array) -> Array:

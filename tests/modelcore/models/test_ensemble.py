@@ -15,7 +15,7 @@ from modelcore.errors import InputError
 from modelcore.fitting import fit_model
 from modelcore.models import ensemble, trend
 from modelcore.models.ensemble.damped import Damping, median_growth
-from modelcore.models.trend.daily import DailyPaths
+from modelcore.models.trend.daily import DailyPaths, bed_jitter
 from modelcore.models.trend.outlook import Blend, basis
 from modelcore.models.trend.paths import ALL_WEEKS
 from modelcore.models.trend.questions import questions
@@ -225,6 +225,18 @@ def test_daily_paths_recover_a_smooth_curve_from_its_weeks():
 
     for values in daily.values():
         np.testing.assert_allclose(values[:, 0], truth[7:207], rtol=0.005)
+
+
+def test_beds_jitter_like_single_patients_at_any_size():
+    """A day's arrivals less its departures, each Poisson, at a tenth of the beds."""
+    rng = np.random.default_rng(0)
+    pasts = 400 + np.cumsum(rng.poisson(40, (200, 21)) - rng.poisson(40, (200, 21)), axis=1)
+    jitter = np.mean([bed_jitter(past) for past in pasts])
+
+    for beds in (100, 10_000):
+        weekly = {"icu": np.full((ALL_WEEKS + 1, 500), np.log1p(beds))}
+        daily = DailyPaths(weekly, {"icu": jitter}, seed=1)(np.ones((28, 500)))["icu"]
+        assert np.diff(daily, 2, axis=0).std() == pytest.approx(np.sqrt(0.4 * beds), rel=0.05)
 
 
 def test_undamped_renewal_continues_exponential_growth():
