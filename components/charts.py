@@ -2,6 +2,7 @@
 
 import math
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,13 +16,21 @@ from modelcore.data.series import BEDS, Series
 from modelcore.fit import Fit
 from modelcore.forecast import TARGETS, Forecast
 from modelcore.outlook import Outlook, bed_basis
+from modelcore.planning.capacity import estimated_beds
 
 CHARTED = ("cases", "admissions", "deaths", "ward", "icu")
 HISTORY_DAYS = 90
 
 # How far above the data and the median the axis may stretch, to take in the band or capacity.
-_ROOM_FOR_BAND, _ROOM_FOR_CAPACITY = 1.7, 4
+ROOM_FOR_BAND, _ROOM_FOR_CAPACITY = 1.7, 4
 _DOTS_ACROSS = 60
+
+
+class CapacityMarks(NamedTuple):
+    lines: list[Trace]
+    labels: list[dict[str, object]]
+    # The axis's top, stretched to take in the line if that does not flatten the data.
+    top: float
 
 
 def charted_targets(outlook: Outlook) -> list[str]:
@@ -66,7 +75,7 @@ def _beds_chart(outlook: Outlook, kind: str, full: Series | None, first: date) -
     past = [traces.dots(seen, "Beds in use")] if len(seen) else []
     tallest = _most(seen)
     if kind not in fit.hospital.observed:
-        estimate = _estimated_beds(fit, kind).loc[pd.Timestamp(first) :]
+        estimate = estimated_beds(fit, kind).loc[pd.Timestamp(first) :]
         doubt = traces.band(estimate["low"], estimate["high"], "Estimated", faded(NEUTRAL, 0.14))
         past += [edge | {"showlegend": False} for edge in doubt]
         past.append(traces.line(estimate["median"], "Estimated", NEUTRAL, "dot"))
@@ -104,23 +113,20 @@ def _chart(
         tallest = max(tallest, _most(later))
 
     highest = _most(bands[0.975])
-    top = max(tallest, min(highest, _ROOM_FOR_BAND * tallest), min(highest, 5), 1)
-    labels = [as_of_label(as_of)]
-    if target in BEDS and (capacity := outlook.forecast.capacity(target)) is not None:
-        top = max(top, capacity * 1.06) if capacity <= _ROOM_FOR_CAPACITY * top else top
-        drawn.append(traces.level(capacity, first, last, "Capacity", CAPACITY))
-        labels.append(_capacity_label(capacity, top))
+    top = max(tallest, min(highest, ROOM_FOR_BAND * tallest), min(highest, 5), 1)
+    capacity = capacity_marks(outlook.forecast, target, first, top)
+    top = capacity.top
     if highest > top * 1.05:
         subtitle += f" The 95% range goes up to {rough(highest)}."
     return traces.figure(
-        drawn,
+        [*drawn, *capacity.lines],
         title,
-        conditional(outlook, subtitle),
+        conditional(outlook.forecast, subtitle),
         words.about(outlook),
         xaxis=traces.date_axis(first, last),
         yaxis=traces.count_axis(top * 1.05),
         shapes=[traces.day_line(as_of)],
-        annotations=labels,
+        annotations=[as_of_label(as_of), *capacity.labels],
     )
 
 
@@ -144,9 +150,9 @@ def forecast_fan(outlook: Outlook, bands: pd.DataFrame) -> list[Trace]:
     return traces.fan(bands, "Forecast", ACCENT)
 
 
-def conditional(outlook: Outlook, subtitle: str) -> str:
+def conditional(forecast: Forecast, subtitle: str) -> str:
     """A chart of a scenario says so itself, since it may be shown alone."""
-    return f"Conditional scenario. {subtitle}" if outlook.unchanged else subtitle
+    return f"Conditional scenario. {subtitle}" if forecast.scenario.is_conditional else subtitle
 
 
 def unchanged_line(median: pd.Series) -> Trace:
@@ -158,12 +164,17 @@ def as_of_label(as_of: date) -> dict[str, object]:
     return traces.label(text, x=as_of.isoformat(), xanchor="right", yref="paper", y=1)
 
 
-def _capacity_label(capacity: float, top: float) -> dict[str, object]:
-    text = f"Capacity {capacity:,.0f}"
-    if capacity > top:
-        above = f"{text}, above the chart"
-        return traces.label(above, xref="paper", x=0, xanchor="left", y=top, yanchor="top")
-    return traces.label(text, xref="paper", x=0, xanchor="left", y=capacity)
+def capacity_marks(forecast: Forecast, target: str, first: date, top: float) -> CapacityMarks:
+    """For a chart from the day `first`, whose data needs an axis up to `top`."""
+    if target not in BEDS or (capacity := forecast.capacity(target)) is None:
+        return CapacityMarks([], [], top)
+    line = traces.level(capacity, first, forecast.dates[-1].date(), "Capacity", CAPACITY)
+    text, left = f"Capacity {capacity:,.0f}", {"xref": "paper", "x": 0, "xanchor": "left"}
+    if capacity > _ROOM_FOR_CAPACITY * top:
+        above = traces.label(f"{text}, above the chart", **left, y=top, yanchor="top")
+        return CapacityMarks([line], [above], top)
+    label = traces.label(text, **left, y=capacity)
+    return CapacityMarks([line], [label], max(top, capacity * 1.06))
 
 
 def _joined(seen: pd.Series, bands: pd.DataFrame, fit: Fit) -> pd.DataFrame:
@@ -189,12 +200,6 @@ def _reports(series: Series, name: str) -> pd.Series:
     return (
         counts[name].dropna() if name in counts else pd.Series(index=counts.index[:0], dtype=float)
     )
-
-
-def _estimated_beds(fit: Fit, kind: str) -> pd.DataFrame:
-    """The model's own beds if it has any, and otherwise the hospital layer's."""
-    history = fit.history if (fit.history["target"] == kind).any() else fit.hospital.history
-    return history[history["target"] == kind].set_index("date")
 
 
 def _most(values: pd.Series) -> float:

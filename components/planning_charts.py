@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from components import traces, words
-from components.charts import drawn_bands
+from components.charts import ROOM_FOR_BAND, capacity_marks, conditional, drawn_bands
 from components.numbers import percent, rough
 from components.planning_tables import target_name
 from components.planning_words import KINDS
-from components.theme import ACCENT, CAPACITY, DASHES, PALETTE, SCENARIO, Figure, faded
+from components.theme import ACCENT, DASHES, PALETTE, SCENARIO, Figure, faded
 from components.traces import Trace
 from modelcore.data.series import BEDS
 from modelcore.forecast import Forecast
@@ -16,9 +16,6 @@ from modelcore.planning.comparison import NO_CHANGE, Comparison
 from modelcore.planning.plan import Plan
 
 About = Mapping[str, str]
-
-# How far above the lines the axis may stretch, to take in a band or capacity.
-_ROOM_FOR_BAND, _ROOM_FOR_CAPACITY = 1.7, 4
 
 
 def comparison_chart(comparison: Comparison, target: str, about: About) -> Figure:
@@ -43,10 +40,12 @@ def comparison_chart(comparison: Comparison, target: str, about: About) -> Figur
 def share_chart(plan: Plan, kind: str, about: About) -> Figure:
     """A share of the region has no past of its own to draw."""
     bands = drawn_bands(plan.forecast, kind)
-    name, colour = ("Scenario", SCENARIO) if _is_conditional(plan) else ("Forecast", ACCENT)
-    subtitle = _marked(plan, f"For {percent(plan.assumptions.share)} of the region's patients.")
+    name, colour = _name_and_colour(plan)
+    subtitle = conditional(
+        plan.forecast, f"For {percent(plan.assumptions.share)} of the region's patients."
+    )
     drawn, highest = traces.fan(bands, name, colour), bands[0.975].max()
-    top = min(highest, max(_ROOM_FOR_BAND * bands[0.75].max(), 5))
+    top = min(highest, max(ROOM_FOR_BAND * bands[0.75].max(), 5))
     if highest > top:
         subtitle += f" The 95% range goes up to {rough(highest)}."
     return _chart(drawn, top, plan.forecast, kind, target_name(kind), subtitle, about)
@@ -64,7 +63,7 @@ def chance_chart(plan: Plan, about: About) -> Figure | None:
     return traces.figure(
         drawn,
         "Chance of having passed capacity",
-        _marked(plan, "On that day or any before it, in percent."),
+        conditional(plan.forecast, "On that day or any before it, in percent."),
         about,
         xaxis=traces.date_axis(plan.forecast.as_of, plan.forecast.dates[-1].date()),
         yaxis=traces.count_axis(103) | {"ticksuffix": "%"},
@@ -73,22 +72,20 @@ def chance_chart(plan: Plan, about: About) -> Figure | None:
 
 def cases_chart(plan: Plan, kind: str, about: About) -> Figure:
     paths = plan.trajectories.pivot(index="date", columns="case", values=kind)
-    colour = SCENARIO if _is_conditional(plan) else ACCENT
+    _, colour = _name_and_colour(plan)
     drawn = [
         traces.line(paths[case], case.capitalize(), colour, dash, width)
         for case, dash, width in zip(CASES, ("dot", "solid", "dash"), (2, 3, 2), strict=True)
     ]
     title = f"Three courses of {KINDS[kind]} demand"
-    subtitle = _marked(plan, "Each line is one whole simulated future, so they may cross.")
+    subtitle = conditional(
+        plan.forecast, "Each line is one whole simulated future, so they may cross."
+    )
     return _chart(drawn, paths.to_numpy().max(), plan.forecast, kind, title, subtitle, about)
 
 
-def _is_conditional(plan: Plan) -> bool:
-    return plan.forecast.scenario.is_conditional
-
-
-def _marked(plan: Plan, subtitle: str) -> str:
-    return f"Conditional scenario. {subtitle}" if _is_conditional(plan) else subtitle
+def _name_and_colour(plan: Plan) -> tuple[str, str]:
+    return ("Scenario", SCENARIO) if plan.forecast.scenario.is_conditional else ("Forecast", ACCENT)
 
 
 def _chart(
@@ -100,15 +97,13 @@ def _chart(
     subtitle: str,
     about: About,
 ) -> Figure:
-    first, last, labels = forecast.as_of, forecast.dates[-1].date(), []
-    top = max(top, 1)
-    if target in BEDS and (capacity := forecast.capacity(target)) is not None:
-        if capacity <= _ROOM_FOR_CAPACITY * top:
-            top = max(top, capacity * 1.06)
-            drawn = [*drawn, traces.level(capacity, first, last, "Capacity", CAPACITY)]
-            text = f"Capacity {capacity:,.0f}"
-            labels.append(traces.label(text, xref="paper", x=0, xanchor="left", y=capacity))
-        else:
-            subtitle += f" Capacity, {capacity:,.0f}, is above the chart."
-    axes = {"xaxis": traces.date_axis(first, last), "yaxis": traces.count_axis(top * 1.05)}
-    return traces.figure(drawn, title, subtitle, about, annotations=labels, **axes)
+    capacity = capacity_marks(forecast, target, forecast.as_of, max(top, 1))
+    return traces.figure(
+        [*drawn, *capacity.lines],
+        title,
+        subtitle,
+        about,
+        xaxis=traces.date_axis(forecast.as_of, forecast.dates[-1].date()),
+        yaxis=traces.count_axis(capacity.top * 1.05),
+        annotations=capacity.labels,
+    )

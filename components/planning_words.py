@@ -5,7 +5,6 @@ from datetime import date
 import pandas as pd
 
 from components.numbers import chance, day, percent, rough, rough_range
-from components.words import CONDITIONAL as CONDITIONAL
 from components.words import NAMES, KeyFigure, capital
 from modelcore.outlook import Band
 from modelcore.planning.analyses import Testing, Undetected

@@ -44,7 +44,7 @@ def r_chart(outlook: Outlook, history: int = R_HISTORY_DAYS) -> Figure:
     return traces.figure(
         drawn,
         "Reproduction number (R) by phase",
-        charts.conditional(outlook, _subtitle(phases)),
+        charts.conditional(outlook.forecast, _subtitle(phases)),
         words.about(outlook),
         xaxis=traces.date_axis(first, last),
         yaxis=_r_axis(float(highest) * 1.35),

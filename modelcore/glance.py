@@ -142,7 +142,7 @@ def _sparks(fit: Fit, forecast: Forecast) -> dict[str, Spark]:
     if "icu" in fit.hospital.observed:
         beds = pd.Series(data.occupancy["icu"]).ffill()
     else:
-        beds = estimated_beds(fit, "icu")
+        beds = estimated_beds(fit, "icu")["median"]
     return {
         "incidence": spark(counts, f"{data.signal}_7d"),
         "r": spark(fit.reproduction.daily["r"], "rt", 1),

@@ -14,7 +14,8 @@ from components.numbers import short_day
 from modelcore.errors import InputError
 from pages.data_upload import DRAFT, KEY_IN_VIEW, KEYS, draft_of_version, reports_mistakes
 from pages.page import Shown, go
-from wardcast import settings, upload_drafts, uploads
+from wardcast import settings, uploads
+from wardcast.uploads import drafts
 
 WIRES = (Output("upload-owned", "children"), Output(KEY_IN_VIEW, "data"), Input(KEYS, "data"))
 
@@ -108,7 +109,7 @@ def remember_key(typed: str | None, keys: list[str] | None) -> list[str]:
 @reports_mistakes
 def change(clicks: int | None, key: str) -> None:
     if clicks:
-        token = upload_drafts.keep(uploads.original(key))
+        token = drafts.keep(uploads.original(key))
         set_props(DRAFT, {"data": draft_of_version(token, key)})
 
 

@@ -35,8 +35,9 @@ from modelcore.data.reader.limits import MAX_FILE_BYTES, MEGABYTE, check_file_si
 from modelcore.data.reader.options import NOTHING, QUANTITIES
 from modelcore.errors import InputError
 from pages.page import go
-from wardcast import settings, upload_drafts, uploads
-from wardcast.upload_details import Details, phases_as_text, phases_from_text
+from wardcast import settings, uploads
+from wardcast.uploads import drafts
+from wardcast.uploads.details import Details, phases_as_text, phases_from_text
 
 Draft = dict[str, Any]
 
@@ -116,9 +117,9 @@ def receive(piece: dict[str, Any], key: str | None) -> dict[str, Any]:
     check_file_size(piece["size"])
     content, token = base64.b64decode(piece["content"]), piece.get("token")
     if token:
-        upload_drafts.extend(token, piece["offset"], content)
+        drafts.extend(token, piece["offset"], content)
     else:
-        token = upload_drafts.keep(content)
+        token = drafts.keep(content)
     received, filename = piece["offset"] + len(content), piece["filename"][:200]
     if received == piece["size"]:
         draft = {"token": token, "filename": filename, "options": {}, "details": {}}
@@ -128,7 +129,7 @@ def receive(piece: dict[str, Any], key: str | None) -> dict[str, Any]:
 
 
 def _examine(draft: Draft) -> Reading:
-    content = upload_drafts.fetch(draft["token"])
+    content = drafts.fetch(draft["token"])
     return examine(content, draft["filename"], ReadOptions(**draft["options"]))
 
 
@@ -201,7 +202,7 @@ def act(_clicks: list, *states: Any) -> Draft | None:
             return _with_options(draft, ReadOptions())
         case "save":
             _save(draft, details, keys or [])
-    upload_drafts.discard(draft["token"])
+    drafts.discard(draft["token"])
     return None
 
 
@@ -240,7 +241,7 @@ def _save(draft: Draft, typed: dict[str, Any], keys: list[str]) -> None:
         icu_beds=given["icu_beds"],
         simulated=given["origin"] == form.SIMULATED,
     )
-    version = upload_drafts.fetch(draft["token"]), draft["filename"], options, details
+    version = drafts.fetch(draft["token"]), draft["filename"], options, details
     if key := draft.get("key"):
         uploads.add_version(key, *version)
     else:

@@ -1,12 +1,12 @@
 """Following many jobs at once, so that one that is slow, fails or is refused holds up no other."""
 
-import json
 import secrets
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from modelcore.errors import InputError
+from pages.polling import call_off
 from wardcast import jobs
 from wardcast.sensitivity import SensitivityRequest
 from wardcast.view import FitRequest
@@ -41,7 +41,8 @@ def advance(
     """
     wanted = {key(request): request for request in requests}
     for name in set(before["pending"]) - set(wanted):
-        _call_off(name, before["owner"])
+        kind, _, arguments = name.partition(" ")
+        call_off(_REQUESTS.get(kind, FitRequest), arguments, before["owner"])
     done, pending, failed = [], {}, {}
     for name, request in wanted.items():
         if name in before["failed"]:
@@ -67,10 +68,3 @@ def _ask(request: FitRequest, owner: str) -> jobs.Status | None:
         with suppress(jobs.NotReadyError):
             jobs.wait(request, bulk=True, timeout=0)
     return None if status.state == "done" else status
-
-
-def _call_off(name: str, owner: str) -> None:
-    kind, _, text = name.partition(" ")
-    with suppress(InputError, jobs.JobError, ValueError, TypeError, KeyError):
-        arguments: dict[str, Any] = json.loads(text)
-        jobs.cancel(_REQUESTS[kind](**arguments), owner=owner)

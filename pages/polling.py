@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -59,6 +60,11 @@ class Poller:
     def release(self, held: Held, keep: BacktestRequest | None = None) -> None:
         """Calls off the job of an earlier view, unless it is `keep`."""
         if held and not (keep and held.get("request") == keep.model_dump_json()):
-            with suppress(InputError, jobs.JobError, ValueError, TypeError, KeyError):
-                jobs.cancel(BacktestRequest(**json.loads(held["request"])), owner=held["owner"])
+            call_off(BacktestRequest, held.get("request", ""), held.get("owner", ""))
             set_props(f"{self.name}-job", {"data": None})
+
+
+def call_off(kind: Callable[..., object], request: str, owner: str) -> None:
+    """`request` is JSON that a browser held, so it may be stale or not a request at all."""
+    with suppress(InputError, jobs.JobError, ValueError, TypeError):
+        jobs.cancel(kind(**json.loads(request)), owner=owner)

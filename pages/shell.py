@@ -23,6 +23,7 @@ from pages.page import ADDRESS, Page
 from pages.registry import PAGES
 from wardcast import __version__, web
 from wardcast.view import View
+from wardcast.web import callback_guard
 from wardcast.web.bundles import PLOTLY
 
 _ASSETS = Path(__file__).resolve().parent.parent / "assets"
@@ -54,6 +55,7 @@ def create_app() -> Dash:
     app.layout = _frame
     _wire_browser()
     web.install(app.server)
+    callback_guard.install(app.server, app.callback_map)
     return app
 
 

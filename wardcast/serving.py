@@ -1,5 +1,6 @@
 """Starts the site: on gunicorn, or on waitress where gunicorn cannot run."""
 
+import gc
 import importlib.util
 import os
 import socket
@@ -38,7 +39,11 @@ def load_server() -> Any:
     spec = importlib.util.spec_from_file_location("app", root / "app.py")
     assert spec and spec.loader
     module = sys.modules["app"] = importlib.util.module_from_spec(spec)
+    # What is imported stays for good, so searching it for garbage is waste, now and later.
+    gc.disable()
     spec.loader.exec_module(module)
+    gc.freeze()
+    gc.enable()
     for chore in (_warm, _download):
         threading.Thread(target=chore, daemon=True).start()
     return module.server
@@ -94,7 +99,7 @@ def _on_waitress(listener: socket.socket) -> None:
 
 
 def _warm() -> None:
-    """Fits the opening view, and loads the kernels that its forecast needs in this process."""
+    """Fits the opening view, loads the kernels of its forecast, and then readies a worker."""
     from wardcast import jobs, library
     from wardcast.view import View
 
@@ -102,6 +107,7 @@ def _warm() -> None:
         library.regions()
         view = View(region=library.opening_region())
         view.forecast(jobs.wait(view.request))
+        jobs.warm()
     except (InputError, jobs.JobError) as error:
         logs.log.warning("The opening view is not ready: %s", error)
 

@@ -85,10 +85,10 @@ def beds_now(fit: Fit, kind: str, share: float = 1.0) -> BedsNow:
     if kind in fit.hospital.observed:
         seen = pd.Series(fit.data.occupancy[kind], fit.data.dates).dropna()
         return BedsNow(float(seen.iloc[-1]) * share, seen.index[-1].date(), share == 1)
-    return BedsNow(float(estimated_beds(fit, kind).iloc[-1]) * share, fit.as_of, False)
+    return BedsNow(float(estimated_beds(fit, kind)["median"].iloc[-1]) * share, fit.as_of, False)
 
 
-def estimated_beds(fit: Fit, kind: str) -> pd.Series:
-    """The median on each day up to as-of: a model's own, or else the hospital layer's."""
+def estimated_beds(fit: Fit, kind: str) -> pd.DataFrame:
+    """`low`, `median` and `high` by day: a model's own, or else the hospital layer's."""
     history = fit.history if (fit.history["target"] == kind).any() else fit.hospital.history
-    return history.loc[history["target"] == kind, "median"]
+    return history[history["target"] == kind].set_index("date")

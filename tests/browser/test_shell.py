@@ -116,3 +116,15 @@ def test_a_drag_or_a_typed_date_is_one_step_of_the_history(new_dashboard):
     with dashboard.changing():
         page.go_back()
     assert page.url == start
+
+
+def test_a_call_from_an_outdated_page_is_refused(page, server):
+    path = {"id": "path", "property": "data", "value": "/"}
+    known = "..content.children...navigation.children...bar.className.."
+    for call in (
+        [],
+        {"output": "gone.children", "inputs": [path]},
+        {"output": known, "inputs": [1]},
+    ):
+        reply = page.request.post(f"{server}/_dash-update-component", data=call)
+        assert reply.status == 400 and "Reload the page" in reply.json()["error"]

@@ -26,8 +26,7 @@ def compare(
     Example: wardcast compare --region demo --with stricter-2
     """
     from components.planning_tables import comparison_table
-    from components.planning_words import CONDITIONAL
-    from components.words import scenario_sentence
+    from components.words import CONDITIONAL, scenario_sentence
     from modelcore.planning import comparison
     from modelcore.planning.named import NamedScenario, by_name
     from wardcast.cli.opening import fit_view, open_view

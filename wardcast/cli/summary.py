@@ -2,7 +2,8 @@
 
 from components import words
 from components.numbers import chance
-from components.planning_words import CONDITIONAL, KINDS
+from components.planning_words import KINDS
+from components.words import CONDITIONAL
 from modelcore.arrays import WEEK
 from modelcore.fit import Fit
 from modelcore.forecast import TARGETS, Forecast

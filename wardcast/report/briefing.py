@@ -1,6 +1,7 @@
 """What a briefing says. The page, the HTML file and the workbook only lay it out."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 from components import planning_words, words
@@ -15,7 +16,7 @@ from modelcore.models.registry import find_model
 from modelcore.outlook import Outlook, bed_basis
 from modelcore.planning import PLANNING_DAYS
 from modelcore.planning.assumptions import Assumptions
-from modelcore.planning.cut import LeastCut, least_cut
+from modelcore.planning.cut import LeastCut, least_cut, without_contact
 from modelcore.planning.plan import Plan, plan_from
 from wardcast import __version__, exports
 
@@ -26,6 +27,9 @@ _RANGES = (
     "and 95 in 100 in the lighter one. Beds are demand, never cut off at capacity; ward beds "
     "exclude ICU. A new variant, policy or way of reporting can overturn any forecast."
 )
+
+# The search takes some thirty forecasts, and a download asks for what the page has just shown.
+_least_cut = lru_cache(maxsize=4)(least_cut)
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,8 @@ class Briefing:
         start = forecast.scenario.start
         if start and (start - fit.as_of).days > LONGEST_HORIZON - PLANNING_DAYS:
             kinds = []
-        cuts = (least_cut(fit, forecast.horizon, forecast.scenario, kind=kind) for kind in kinds)
+        base = without_contact(forecast.scenario)
+        cuts = (_least_cut(fit, forecast.horizon, base, kind=kind) for kind in kinds)
         return cls(outlook, plan_from(fit, forecast, Assumptions()), tuple(cuts))
 
     @property
