@@ -99,11 +99,19 @@
     const { id, label, unit, low, high, step, blank } = props;
     const draft = useDraft(props);
     const lastMove = React.useRef(0);
+    const held = React.useRef(false);
     const gestureWritten = React.useRef(false);
 
-    // A drag is one step of the browser's history, and is drawn as fast as the server answers.
+    function grab() {
+      held.current = true;
+      gestureWritten.current = false;
+    }
+
+    // A drag, or a run of key presses, is one step of the browser's history. It is drawn as fast
+    // as the server answers.
     function slide({ target: { value } }) {
-      if (Date.now() - lastMove.current > ONE_GESTURE_MS) gestureWritten.current = false;
+      const paused = Date.now() - lastMove.current > ONE_GESTURE_MS;
+      if (paused && !held.current) gestureWritten.current = false;
       lastMove.current = Date.now();
       if (gestureWritten.current && !wardcast.status.view().complete) {
         draft.commitLater(value, SLIDING_PAUSE_MS, true);
@@ -113,10 +121,11 @@
       }
     }
     const track = { type: "range", min: low, max: high, step, "aria-label": `${label} slider` };
+    const events = { onChange: slide, onPointerDown: grab, onKeyDown: () => (held.current = false) };
     return h(
       "div",
       { className: "slider" },
-      h("input", { ...track, value: draft.text || blank, onChange: slide }),
+      h("input", { ...track, ...events, value: draft.text || blank }),
       textBox(id, draft),
       h("span", { className: "unit" }, unit),
     );

@@ -41,7 +41,9 @@ class Row:
 def look(model: str) -> Look:
     """It goes by the place in the registry, so that it stays as other models come and go."""
     place = list(MODELS).index(model)
-    return Look(*(marks[place % len(marks)] for marks in (PALETTE, _DASHES, _SYMBOLS)))
+    lap, colour = divmod(place, len(PALETTE))
+    dash = _DASHES[(place + lap) % len(_DASHES)]
+    return Look(PALETTE[colour], dash, _SYMBOLS[place % len(_SYMBOLS)])
 
 
 def end_labels(

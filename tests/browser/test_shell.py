@@ -86,7 +86,7 @@ def test_a_view_on_its_way_is_shown_as_out_of_date(dashboard):
     page = dashboard.page
     dashboard.open(QUICK)
     held = []
-    page.route("**/_dash-update-component", lambda route: held.append(route))
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
     dashboard.fill("contact", "80", state="loading")
     expect(page.locator(".results")).to_have_css("opacity", "0.45")
     with dashboard.changing():

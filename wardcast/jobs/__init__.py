@@ -6,7 +6,6 @@ to add a kind. Jobs run in `pool`'s processes, or on Celery when WARDCAST_REDIS_
 
 from typing import Any
 
-from wardcast.cache import store
 from wardcast.errors import BusyError, JobError, NotReadyError
 from wardcast.jobs.board import Status
 from wardcast.jobs.client import cancel, status, submit, wait, wait_all, warm
@@ -24,7 +23,6 @@ __all__ = [
     "compute",
     "dash_manager",
     "status",
-    "store",
     "submit",
     "wait",
     "wait_all",

@@ -20,9 +20,10 @@ from dash.exceptions import PreventUpdate
 from plotly.io.json import to_json_plotly
 
 from wardcast import logs, settings
-from wardcast.jobs import board, client, store
+from wardcast.cache import store
+from wardcast.errors import Cancelled, StoreError
+from wardcast.jobs import board, client
 from wardcast.jobs.beat import beating
-from wardcast.jobs.errors import Cancelled, StoreError
 
 _KEPT_SECONDS = 600
 _BEAT_SECONDS = 0.5

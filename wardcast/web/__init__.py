@@ -5,7 +5,8 @@ from typing import Any
 from flask import Flask
 
 from wardcast import __version__, jobs, logs, settings
-from wardcast.jobs import keys, store
+from wardcast.cache import store
+from wardcast.jobs import keys
 from wardcast.web import api, bundles, embeds, errors, plain, proxy, published, security
 
 

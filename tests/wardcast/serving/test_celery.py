@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-from tests.processes import fit_workers, free_port, redis_server, running_module, until
+from tests.processes import PATIENCE, fit_workers, free_port, redis_server, running_module, until
 from wardcast import exports, jobs, library
 from wardcast.backtesting.job import BacktestRequest
 from wardcast.view import View
@@ -34,7 +34,7 @@ def test_a_cluster_gives_the_same_numbers_and_survives_faults(tmp_path, monkeypa
         assert not any(fit_workers(web.process) for web in webs)
 
         backtest = BacktestRequest(region="demo", models=("growth",), latest=1)
-        assert jobs.wait(backtest, bulk=True) is not None
+        assert jobs.wait(backtest, bulk=True, timeout=PATIENCE) is not None
         assert "backtest" in one.log + other.log
 
         children = [until(worker.process.children)[0] for worker in (one, other)]
