@@ -4,6 +4,8 @@
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
   // Long enough for the last chart to be painted, and for a drag's next step to come first.
   const [BETWEEN_MS, OUT_OF_SIGHT_MS] = [15, 250];
+  // Below this width, Plotly's own choice of dates runs them together.
+  const NARROW_PX = 420;
   // By box: the figure that it should show. Those still to be plotted are in `stale`.
   const figures = new WeakMap();
   const stale = new Set();
@@ -28,6 +30,8 @@
     // Plotly writes into the figure that it is given.
     const { data, layout } = structuredClone(figures.get(box));
     const onPage = { width: box.clientWidth, height: box.clientHeight, showlegend: false };
+    const across = layout.xaxis;
+    if (box.clientWidth < NARROW_PX && across?.type === "date") across.nticks ??= 5;
     window.Plotly.react(box, data, { ...layout, ...onPage }, CONFIG);
   }
 

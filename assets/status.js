@@ -36,7 +36,7 @@
       document.title = [view.labels.region, page.title, "wardcast"].filter(Boolean).join(" · ");
     }
     if (drawnPath !== address.path) drawnPath = null;
-    if (first("ready") || (complete && !draws.length)) drawnPath = address.path;
+    if (complete && !error && !waiting) drawnPath = address.path;
 
     let state = complete ? "ready" : "loading";
     if (waiting || (!complete && wanted)) state = "waiting";

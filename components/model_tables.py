@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components import cards, controls
 from components.model_charts import PLAIN, own_rows
-from components.model_words import figures, label, listed
+from components.model_words import label, listed
 from components.numbers import rough, short_day
 from components.words import capital
 from modelcore.fit import Fit
@@ -64,8 +64,8 @@ def under_reporting_table(fits: Sequence[Fit]) -> list[Component]:
             [
                 label(fit),
                 capital(row["count"]),
-                f"× {figures(row['factor'])}",
-                f"{figures(row['low'])} to {figures(row['high'])}",
+                f"× {_factor(row['factor'])}",
+                f"{_factor(row['low'])} to {_factor(row['high'])}",
                 rough(row["total"]),
             ]
             for row in factors
@@ -76,3 +76,7 @@ def under_reporting_table(fits: Sequence[Fit]) -> list[Component]:
     if silent:
         parts.append(html.P(f"No under-reporting factor from {listed(silent)}.", className="hint"))
     return parts
+
+
+def _factor(value: float) -> str:
+    return f"{value:.1f}" if value < 10 else rough(value)

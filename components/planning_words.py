@@ -70,6 +70,11 @@ def cut_sentence(cut: LeastCut) -> str:
             f"Give the number of {kind} beds to see what cut in contact would be needed. With no "
             f"cut, about {rough(cut.enough_beds)} beds would be enough {sure}."
         )
+    if cut.verdict == "not needed" and cut.doubtful:
+        return (
+            f"On this forecast no cut in contact is needed to keep {aim}. But the forecast has a "
+            "warning, so do not take this as an all-clear."
+        )
     if cut.verdict == "not needed":
         return f"No cut in contact is needed to keep {aim}."
     if cut.verdict == "cut":

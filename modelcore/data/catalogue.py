@@ -200,7 +200,8 @@ def _unknown(
     hint = f" Did you mean {_choices(near)}?" if near else ""
     unsearched = f" Not every source could be searched: {errors[0]}" if errors else ""
     return UnknownNameError(
-        f"There is no region {shown(text)}.{hint} `wardcast regions` lists them all.{unsearched}"
+        f"There is no region {shown(text)}.{hint} Pick one from the dashboard's list, or from "
+        f"`wardcast regions`.{unsearched}"
     )
 
 

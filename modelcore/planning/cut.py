@@ -51,6 +51,8 @@ class LeastCut:
     risk: BedRisk
     # The beds that would be enough with the goal's probability, with no cut.
     enough_beds: float
+    # The fit has a warning, which holds for this answer too.
+    doubtful: bool
     # The cut in whole percent: 0 if none is needed, None if none will do.
     percent: int | None = None
     # To feed forward, as `fit.forecast(days, scenario)`, and the chance of staying under then.
@@ -112,7 +114,8 @@ class _Search:
         self._tried = {base: unchanged.values[goal.kind]}
 
     def answer(self) -> LeastCut:
-        known = (self.goal, self.start, self.days, self.risk, self._enough(0))
+        doubtful = bool(self.fit.diagnostics.warnings) or not self.fit.diagnostics.converged
+        known = (self.goal, self.start, self.days, self.risk, self._enough(0), doubtful)
         if self.risk.capacity is None:
             return LeastCut("no capacity", *known)
         percent = self._least()

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -80,3 +81,11 @@ def test_it_looks_sixty_days_past_a_later_start_and_ignores_the_scenario_s_conta
 def test_mistakes_are_explained(rising, mistake):
     with pytest.raises(InputError):
         least_cut(rising, **mistake)
+
+
+def test_a_fit_with_a_warning_gives_no_all_clear(rising):
+    warned = replace(rising, diagnostics=rising.diagnostics.warning("It may be too low."))
+    for fit, doubtful in ((rising, False), (warned, True)):
+        cut = least_cut(fit, scenario=Scenario(icu_beds=10**6))
+        assert (cut.verdict, cut.doubtful) == ("not needed", doubtful)
+        assert ("all-clear" in cut_sentence(cut)) == doubtful
