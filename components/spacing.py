@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 
 from modelcore.arrays import Array
 
@@ -13,5 +13,5 @@ def spread(
 ) -> Array:
     """The centres nearest to `wanted` at which things of these sizes keep their order and apart."""
     packed = np.cumsum(sizes) - np.asarray(sizes) / 2
-    slack = isotonic_regression(np.asarray(wanted) - packed).x
+    slack = scipy.optimize.isotonic_regression(np.asarray(wanted) - packed).x
     return np.clip(slack, low, high - sum(sizes)) + packed
