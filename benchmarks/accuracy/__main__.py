@@ -2,9 +2,7 @@
 
 import argparse
 
-import pandas as pd
-
-from benchmarks.accuracy import hub, panels, papers
+from benchmarks.accuracy import hub, markdown, panels, papers
 
 TABLES = {
     "panels": panels.ensemble,
@@ -25,14 +23,6 @@ def main() -> None:
         parser.error(f"there is no table {min(unknown)}")
     for name in names:
         print(f"\n{name}\n\n{markdown(TABLES[name]())}", flush=True)
-
-
-def markdown(table: pd.DataFrame) -> str:
-    def cell(value: object) -> str:
-        return "–" if pd.isna(value) else f"{value:.3f}" if isinstance(value, float) else str(value)
-
-    rows = [table.columns, ["---"] * table.shape[1], *table.itertuples(index=False)]
-    return "\n".join(f"| {' | '.join(map(cell, row))} |" for row in rows)
 
 
 if __name__ == "__main__":

@@ -8,14 +8,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import modelcore
+from benchmarks.accuracy import markdown
 from benchmarks.train import panel
 from benchmarks.train.blending import best_blend
 from benchmarks.train.drifts import drifts
 from benchmarks.train.dynamics import dynamics
 from benchmarks.train.lessons import lessons
 from benchmarks.train.members import LINEAR, NETWORKS, Regressions, Renewal, joined, loss
+from benchmarks.train.regimes import by_regime
 from modelcore.models import ensemble, trend
 
 _DRIFTS_HEADER = """\
@@ -32,7 +35,7 @@ def main() -> None:
 
     taught = lessons()
     linear, network, renewal = Regressions(), Regressions(), Renewal()
-    alone, together = {}, {}
+    alone, together, regimes = {}, {}, []
     print("Held-out loss, as a share of that of forecasting no change:")
     for role, parts in taught.items():
         unseen = {
@@ -49,6 +52,11 @@ def main() -> None:
         unseen["ensemble"] = blend(unseen)
         scores = (f"{name} {loss(outlooks, *truth):.3f}" for name, outlooks in unseen.items())
         print(f"{role:20}", *scores, sep="  ", flush=True)
+        if role in ("cases", "deaths", "beds"):
+            regimes.append(by_regime(parts, unseen["ensemble"]))
+    print(
+        f"\nThe ensemble's held-out forecasts, four weeks ahead:\n\n{markdown(pd.concat(regimes))}"
+    )
 
     for role in taught:
         write(trend.CONSTANTS / f"{role}.json", linear[role].to_json())

@@ -30,13 +30,14 @@ def best_blend(outlooks: dict[str, Array], growth: Array, weight: Array, level: 
     return Blend(weights, inner, outer)
 
 
+def whole_counts(outlooks: Array, growth: Array, level: Array, levels: tuple[float, ...]) -> Array:
+    """The quantiles at `levels` and then the outcome, each (rows, weeks), as published."""
+    quantiles = np.moveaxis(outlooks @ basis(special.ndtri(levels)), -1, 0)
+    return np.round(np.expm1(np.maximum(level[:, None] + [*quantiles, growth], 0)))
+
+
 def _inside(outlooks: Array, growth: Array, level: Array, share: float) -> Mask:
-    """As published: in whole counts, ends included."""
-    band = outlooks @ basis(special.ndtri(np.array([1 - share, 1 + share]) / 2))
-    low, high, truth = (
-        np.round(np.expm1(level[:, None] + change))
-        for change in (band[..., 0], band[..., 1], growth)
-    )
+    low, high, truth = whole_counts(outlooks, growth, level, ((1 - share) / 2, (1 + share) / 2))
     return (low <= truth) & (truth <= high)
 
 

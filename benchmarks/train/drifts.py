@@ -22,7 +22,7 @@ _WARD_LAGS = np.array([0.35, 0.4, 0.2, 0.05])
 
 
 def drifts(lessons: dict[Role, list[Lesson]]) -> dict[str, float]:
-    (cases,), (deaths,), (ward, _) = lessons["cases"], lessons["deaths"], lessons["beds"]
+    (cases,), (deaths,), (ward, *_) = lessons["cases"], lessons["deaths"], lessons["beds"]
     unit = np.log(wander(stream(0, "unit"), 1.0, (WEEKS * WEEK, 20_000)))
     # A change in log R adds up, generation by generation. Timed by report, so there is no delay.
     in_cases = np.cumsum(unit, axis=0) / cases.question.disease.generation_mean

@@ -14,7 +14,7 @@ _LARGE = 200
 
 
 def dynamics(lessons: dict[Role, list[Lesson]], member: Member) -> Dynamics:
-    (cases,), (deaths,), (ward, icu) = lessons["cases"], lessons["deaths"], lessons["beds"]
+    (cases,), (deaths,), (ward, icu, *_) = lessons["cases"], lessons["deaths"], lessons["beds"]
     misses = (cases.growth - member(cases.question)[..., 0])[_large(cases)]
     steps = np.clip(np.diff(misses), -1, 1)
     # Neighbouring steps share a week's reporting noise; steps two weeks apart do not.

@@ -8,6 +8,7 @@ import pandas as pd
 from benchmarks.train import panel
 from benchmarks.train.descent import POWER
 from benchmarks.train.panel import Examples
+from benchmarks.train.stand_ins import stand_in_examples
 from modelcore.arrays import Array, Indices, Mask
 from modelcore.data.disease import load_disease
 from modelcore.data.series import BEDS
@@ -20,6 +21,7 @@ FOLDS = 3
 ALWAYS = -1
 _INFLUENZA_COPIES = 8
 _COVID_SHARE_FOR_INFLUENZA = 0.3
+_STAND_IN_SHARE_FOR_BEDS = 0.75
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Lesson:
     growth: Array
     weight: Array
     fold: Indices
-    # Real rows, on which weights and widths are judged; the others are altered copies.
+    # Real rows, on which weights and widths are judged; the others are altered or simulated.
     judged: Mask
     # Each row's region and origin.
     label: Array
@@ -40,13 +42,14 @@ class Lesson:
 def lessons() -> dict[Role, list[Lesson]]:
     """Roles that lead come before those that follow."""
     covid = panel.covid_examples()
-    country = np.unique(covid.region, return_inverse=True)[1] % FOLDS
+    countries = np.unique(covid.region)
+    country = countries.searchsorted(covid.region) % FOLDS
     cases = _lesson(covid, "cases", "cases", country)
     return {
         "cases": [cases],
         "deaths": [_lesson(covid, "deaths", "deaths", country)],
         "deaths-alone": [_lesson(covid, "deaths", "deaths-alone", country)],
-        "beds": [_beds(kind) for kind in BEDS],
+        "beds": _beds(stand_in_examples(covid), countries),
         "influenza": _influenza("influenza", cases),
         "influenza-in-season": _influenza("influenza-in-season", cases),
     }
@@ -79,10 +82,22 @@ def _weight(examples: Examples, question: Question) -> Array:
     return size * (jumpy + 0.03) ** -0.3 * np.where(examples.plain, 1, 0.5)
 
 
-def _beds(kind: str) -> Lesson:
-    """Folds are blocks of time, since the states shared their waves."""
-    examples = panel.bed_examples(kind)
-    return _lesson(examples, kind, "beds", examples.origin.astype(int) // 60 % FOLDS)
+def _beds(stand_ins: dict[str, Examples], countries: Array) -> list[Lesson]:
+    """The states' ward and ICU, and then the countries' simulated ones, which are never judged."""
+    real, simulated = [], []
+    for kind in BEDS:
+        states, abroad = panel.bed_examples(kind), stand_ins[kind]
+        # The states shared their waves, so their folds are blocks of time.
+        real.append(_lesson(states, kind, "beds", states.origin.astype(int) // 60 % FOLDS))
+        lesson = _lesson(abroad, kind, "beds", countries.searchsorted(abroad.region) % FOLDS)
+        weight = _joining(lesson.weight, real[-1].weight.sum(), _STAND_IN_SHARE_FOR_BEDS)
+        simulated.append(replace(lesson, weight=weight, judged=np.zeros_like(lesson.judged)))
+    return real + simulated
+
+
+def _joining(weight: Array, others: float, share: float) -> Array:
+    """`weight`, scaled to be that share of the whole once it joins the others' total."""
+    return weight / weight.sum() * others * share / (1 - share)
 
 
 def _influenza(role: Role, cases: Lesson) -> list[Lesson]:
@@ -95,14 +110,13 @@ def _influenza(role: Role, cases: Lesson) -> list[Lesson]:
     random = stream(0, "influenza copies")
     copies = [_altered(real, random) for _ in range(_INFLUENZA_COPIES)]
     total = real.weight.sum() * (1 + _INFLUENZA_COPIES)
-    share = _COVID_SHARE_FOR_INFLUENZA / (1 - _COVID_SHARE_FOR_INFLUENZA)
     own = cases.question.own
     # COVID-19's cases ran at some three times influenza's per head, and at any time of year.
     own = replace(own, people=own.people * 3, season=random.random(len(own.people)))
     borrowed = Lesson(
         replace(cases.question, role=role, own=own),
         cases.growth,
-        cases.weight * share * total / cases.weight.sum(),
+        _joining(cases.weight, total, _COVID_SHARE_FOR_INFLUENZA),
         np.full_like(cases.fold, ALWAYS),
         np.zeros_like(cases.judged),
         cases.label,

@@ -8,8 +8,10 @@ from scipy import optimize, special
 
 from benchmarks.train.descent import BASIS, LEVELS, POWER, WEEK_WEIGHTS, Recipe, fit
 from benchmarks.train.lessons import Lesson
-from modelcore.arrays import Array
+from modelcore.arrays import Array, Indices
 from modelcore.models.ensemble import damped
+from modelcore.models.trend.features import Features
+from modelcore.models.trend.outlook import SIZE
 from modelcore.models.trend.questions import WEEKS, Question, Role
 from modelcore.models.trend.regression import Regression
 
@@ -19,7 +21,7 @@ NETWORKS: dict[Role, Recipe] = {
     "cases": Recipe(units=80, steps=5000, dropout=0.15),
     "deaths": Recipe(units=44, steps=5000),
     "deaths-alone": Recipe(units=32, steps=2500),
-    "beds": Recipe(units=24, steps=1000, rate=6e-3, decay=1.0),
+    "beds": Recipe(units=32, steps=2000, rate=6e-3, decay=0.5),
     "influenza": _SMALL,
     "influenza-in-season": _SMALL,
 }
@@ -28,22 +30,37 @@ NETWORKS: dict[Role, Recipe] = {
 class Regressions(dict[Role, Regression]):
     """A Member in training."""
 
+    def __init__(self) -> None:
+        # By role and fold, the Regression that never saw that fold.
+        self.without: dict[Role, dict[int, Regression]] = {}
+
     def __call__(self, question: Question) -> Array:
         return self[question.role](question.features(self))
 
     def learn(self, role: Role, lessons: list[Lesson], recipe: Recipe) -> Array:
         """Returns the outlooks for the judged rows, each made without its own fold."""
-        tables = [lesson.question.features(self) for lesson in lessons]
+        tables = [self._features(lesson.question, lesson.fold) for lesson in lessons]
         features = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
         growth, weight, fold, judged = (
             joined(lessons, field) for field in ("growth", "weight", "fold", "judged")
         )
-        unseen = np.zeros((len(fold), WEEKS, len(BASIS)))
-        for held_out in np.unique(fold[judged]):
-            model = fit(features, growth, weight * (fold != held_out), recipe)
-            unseen[fold == held_out] = model(features)[fold == held_out]
+        self.without[role] = {
+            held_out: fit(features, growth, weight * (fold != held_out), recipe)
+            for held_out in np.unique(fold[judged])
+        }
         self[role] = fit(features, growth, weight, recipe)
-        return unseen[judged]
+        return self._unseen(role, features, fold)[judged]
+
+    def _features(self, question: Question, fold: Indices) -> Features:
+        """The lead's forecast is held out too; otherwise it would be trusted too much."""
+        return question.features(lambda lead: self._unseen(lead.role, lead.features(self), fold))
+
+    def _unseen(self, role: Role, features: Features, fold: Indices) -> Array:
+        outlooks = np.zeros((len(fold), WEEKS, SIZE))
+        for held_out, model in self.without[role].items():
+            rows = fold == held_out
+            outlooks[rows] = model({name: values[rows] for name, values in features.items()})
+        return outlooks
 
 
 class Renewal:

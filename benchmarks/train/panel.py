@@ -142,7 +142,7 @@ def _cached(name: str, needed: tuple[str, ...], rows: Callable[[], Iterator[Row]
             np.array(region),
             np.array(origin, dtype="datetime64[D]"),
             np.array(plain),
-            {key: _stacked([past[key] for past in pasts]) for key in needed},
+            {key: stacked([past[key] for past in pasts]) for key in needed},
             {key: np.array([future[key] for future in futures]) for key in needed},
         )
         CACHE.mkdir(parents=True, exist_ok=True)
@@ -150,5 +150,9 @@ def _cached(name: str, needed: tuple[str, ...], rows: Callable[[], Iterator[Row]
     return pickle.loads(path.read_bytes())
 
 
-def _stacked(many: list[Track]) -> Track:
+def stacked(many: list[Track]) -> Track:
     return Track(*(np.array([getattr(one, field.name) for one in many]) for field in fields(Track)))
+
+
+def some(many: Track, rows: list[int]) -> Track:
+    return Track(*(getattr(many, field.name)[rows] for field in fields(Track)))

@@ -1,13 +1,35 @@
 import json
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.train import panel
 from benchmarks.train.__main__ import write
 from benchmarks.train.blending import best_blend
 from benchmarks.train.descent import Recipe, fit
+from benchmarks.train.lessons import Lesson
+from benchmarks.train.members import Regressions
+from benchmarks.train.regimes import by_regime
+from benchmarks.train.stand_ins import occupancy
+from modelcore.data.clean import observe
+from modelcore.data.disease import load_disease
+from modelcore.data.series import Series
+from modelcore.models.trend.questions import Question
 from modelcore.models.trend.regression import Regression
+from modelcore.models.trend.tracks import DAYS, track
+
+COVID = load_disease("covid-19")
+
+
+def steady_cases(growth):
+    """A lesson in which 700 cases a week go on to grow by `growth`; each row is its own fold."""
+    days, rows = np.full(DAYS, 100.0), len(growth)
+    own = panel.stacked([track(days, days, 1e6, np.nan)] * rows)
+    outcome, ones = np.repeat(np.array(growth)[:, None], 6, axis=1), np.ones(rows)
+    question = Question("cases", "cases", own, COVID)
+    return Lesson(question, outcome, ones, np.arange(rows), ones > 0, ones)
 
 
 @pytest.mark.parametrize("units", [0, 8])
@@ -38,6 +60,35 @@ def test_the_blend_favours_the_right_member_and_mends_its_width():
 
     assert blend.weights["right"] > 0.9
     assert (blend.inner_width, blend.outer_width) == pytest.approx((2, 2), rel=0.1)
+
+
+def test_a_follower_learns_from_a_lead_that_never_saw_its_fold():
+    cases, member = steady_cases([1.0, -1.0]), Regressions()
+    member.learn("cases", [cases], Recipe(units=0, steps=400, rate=0.05))
+    deaths = replace(cases.question, name="deaths", role="deaths", lead=cases.question)
+
+    told = member._features(deaths, cases.fold)["lead in week 4"]
+
+    np.testing.assert_allclose(told, [-1, 1], atol=0.1)
+
+
+def test_forecasting_no_change_scores_one_in_its_regime():
+    table = by_regime([steady_cases([np.log(2)] * 3 + [-1.0])], np.zeros((4, 6, 7)))
+
+    assert list(table["regime"]) == ["all", "flat"]
+    np.testing.assert_allclose(table.iloc[1, 2:].astype(float), [4, 1, 2, 0.25, 0.75])
+
+
+def test_simulated_beds_are_whole_and_peak_after_the_cases():
+    cases = np.round(50 + 5000 * np.exp(-(((np.arange(200) - 80) / 20) ** 2)))
+    counts = {"cases": cases, "deaths": np.roll(cases, 12) // 50}
+    days = pd.date_range("2021-01-01", periods=200)
+    wave = Series("x", "X", 10**7, pd.DataFrame(counts, days))
+
+    beds = occupancy(observe(wave, wave.last_day, COVID))
+
+    assert all((values >= 0).all() and (values % 1 == 0).all() for values in beds.values())
+    assert all(85 < values.sum(axis=1).argmax() < 105 for values in beds.values())
 
 
 def test_the_training_panel_holds_nothing_of_the_test_panels(real_data):

@@ -28,7 +28,7 @@ SKILL_SHOWN_DAYS = 28
 # An assumption: the days that a case stays active are known to about this share.
 _RECOVERY_DOUBT = 0.2
 # A surge is this factor a week, from a week of at least this count.
-_SURGE, _SURGE_FROM = 1.5, 20
+SURGE, SURGE_FROM = 1.5, 20
 _LEARNT_DISEASES = ("covid-19", "influenza")
 
 
@@ -132,7 +132,7 @@ def _views(lead: Question, answers: dict[str, dict[str, Array]]) -> dict[str, Ar
 
 def _surge(data: Observed) -> list[str]:
     weeks = np.pad(data.daily[data.signal], (3 * WEEK, 0))[-3 * WEEK :].reshape(3, WEEK).sum(axis=1)
-    if weeks[0] < _SURGE_FROM or (weeks[1:] < _SURGE * weeks[:-1]).any():
+    if weeks[0] < SURGE_FROM or (weeks[1:] < SURGE * weeks[:-1]).any():
         return []
     return [
         f"{data.signal.capitalize()} have grown by more than half for two weeks running. This "

@@ -53,7 +53,8 @@ def foretold(outlook: Array) -> Features:
     return {f"lead in week {n + 1}": outlook[..., n, 0] for n in (0, 1, 3)}
 
 
-def occupancy(own: Track) -> Features:
+def occupancy(own: Track, lead: Track) -> Features:
+    """For beds, which recent cases foretell."""
     beds, level = log_count(own.daily), bed_level(own)
     smooth = log_count(weeks(own.daily) / WEEK)
     found = {f"growth in {n} days": _soft(level - beds[..., -1 - n]) for n in (1, 3, 7)}
@@ -61,7 +62,12 @@ def occupancy(own: Track) -> Features:
     found["above the week"] = _soft(level - smooth[..., 0])
     found["small"] = 1 / np.sqrt(1 + own.daily[..., -1] / 4)
     found["jitter"] = np.log(np.abs(np.diff(beds[..., -3 * WEEK :], 2)).mean(axis=-1) + 0.01)
-    return found
+    # With under a week of figures, `peak` is a part of a week and would make any level a record.
+    peak = np.maximum(log_count(own.peak / WEEK), smooth[..., 0])
+    found["below peak"] = np.arcsinh(level - peak)
+    wanted = ("growth 0", "growth 1", "growth 2", "last 4 days", "weekly jitter", "small")
+    cases = counted(lead)
+    return found | {f"lead {name}": cases[name] for name in wanted}
 
 
 def by_the_week(own: Track) -> Features:

@@ -42,7 +42,7 @@ class Question:
         if self.role == "deaths":
             return found | features.following(self.own, self.lead.own)
         found["icu"] = np.full_like(self.level, self.name == "icu")
-        return found | features.occupancy(self.own)
+        return found | features.occupancy(self.own, self.lead.own)
 
 
 # Answers with an outlook (see `outlook`) of the growth from `Question.level`.

@@ -46,17 +46,17 @@ def tracks(data: Observed) -> dict[str, Track]:
         # The days since the last weekly report are not zeros that someone reported.
         published = {n: np.where(data.known[n], published[n], data.daily[n]) for n in published}
     found = {
-        name: _track(data.daily[name], published[name], data.population * share, season)
+        name: track(data.daily[name], published[name], data.population * share, season)
         for name, share in shares.items()
         if name in data.daily
     }
     for name, beds in data.occupancy.items():
         if (filled := _filled(beds)) is not None:
-            found[name] = _track(filled, filled, data.population, season)
+            found[name] = track(filled, filled, data.population, season)
     return found
 
 
-def _track(daily: Array, published: Array, people: float, season: float) -> Track:
+def track(daily: Array, published: Array, people: float, season: float) -> Track:
     recent = _lengthened(daily)
     shown = min(len(daily), DAYS)
     facts = (shown, trailing_sum(daily).max(), daily.sum(), people, season)

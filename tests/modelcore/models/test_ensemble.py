@@ -109,6 +109,21 @@ def test_rising_cases_raise_deaths_and_beds_that_are_still_flat():
         assert together.statistic > 0.4
 
 
+def test_an_empty_icu_is_not_forecast_to_stay_empty_in_a_surge():
+    cases = np.append(curve(5, days=85), curve(100, 0.6, 35))
+    icu = np.append(np.linspace(20, 0, 60), np.zeros(60))
+    _, median, high = weekly_bands(series(1_000_000, cases=cases, icu=icu), "icu")
+
+    assert median[-1] >= 1 and high[-1] >= 5
+
+
+def test_a_few_days_of_level_beds_are_no_record():
+    ward = np.where(np.arange(120) >= 117, curve(800), np.nan)
+    _, beds = questions(observed(series(cases=curve(1000), ward=ward)))
+
+    assert beds.features(trend.MEMBER)["below peak"] == pytest.approx(0)
+
+
 STEADY = {
     "deaths only": (series(deaths=curve(30)), "deaths_7d", 210),
     "admissions only": (series(admissions=curve(50)), "admissions_7d", 350),
