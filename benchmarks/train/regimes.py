@@ -8,7 +8,8 @@ from benchmarks.train.descent import LEVELS
 from benchmarks.train.lessons import Lesson
 from modelcore.arrays import WEEK, Array, Mask
 from modelcore.bands import HUB_LEVELS
-from modelcore.models.trend.blended import SKILL_SHOWN_DAYS, SURGE, SURGE_FROM
+from modelcore.models.trend.blended import SKILL_SHOWN_DAYS
+from modelcore.models.trend.cautions import FEW_BEDS, LEAST_WEEK, RISE, SURGE
 from modelcore.models.trend.features import weeks
 from modelcore.models.trend.questions import Question
 
@@ -52,13 +53,13 @@ def _regimes(question: Question) -> dict[str, Mask]:
     lead = weeks((question.lead or question).own.daily)
     factors = lead[:, :2] / np.maximum(lead[:, 1:3], 1)
     slowest, fastest = factors.min(axis=1), factors.max(axis=1)
-    large = lead[:, 2] >= SURGE_FROM
+    large = lead[:, 2] >= LEAST_WEEK
     low = weeks(question.own.daily)[:, 0] < question.own.peak / 3
     return {
         "all": np.ones_like(large),
         "surge": large & (slowest >= SURGE),
-        "rising from low": large & (slowest >= 1.25) & low,
+        "rising from low": large & (slowest >= RISE) & low,
         "flat": large & (slowest > 0.85) & (fastest < 1.15),
         "falling": large & (fastest <= 0.85),
-        "5 or fewer": question.level <= np.log1p(5),
+        f"{FEW_BEDS} or fewer": question.level <= np.log1p(FEW_BEDS),
     }

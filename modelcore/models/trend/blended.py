@@ -12,6 +12,7 @@ from modelcore.data.series import BEDS
 from modelcore.errors import InputError
 from modelcore.inference.diagnostics import Diagnostics
 from modelcore.models.compartmental.recovery import Recovering
+from modelcore.models.trend.cautions import cautions
 from modelcore.models.trend.daily import DailyPaths, bed_jitter, smoothed
 from modelcore.models.trend.outlook import Blend, basis
 from modelcore.models.trend.paths import SCORES, Dynamics, Waves, weekly_paths
@@ -27,8 +28,6 @@ CONSTANTS = Path(__file__).with_name("constants")
 SKILL_SHOWN_DAYS = 28
 # An assumption: the days that a case stays active are known to about this share.
 _RECOVERY_DOUBT = 0.2
-# A surge is this factor a week, from a week of at least this count.
-SURGE, SURGE_FROM = 1.5, 20
 _LEARNT_DISEASES = ("covid-19", "influenza")
 
 
@@ -56,7 +55,7 @@ class Blended:
         return Estimate(
             fitted=_fitted(data, project),
             project=_with_recoveries(project, data, task.seed),
-            diagnostics=Diagnostics(warnings=(*warnings, *_surge(data))),
+            diagnostics=Diagnostics(warnings=(*warnings, *cautions(data, asked))),
             parameters=_views(asked[0], answers),
             mechanistic=False,
             join=False,
@@ -128,17 +127,6 @@ def _views(lead: Question, answers: dict[str, dict[str, Array]]) -> dict[str, Ar
         )
         for member, answer in answers.items()
     }
-
-
-def _surge(data: Observed) -> list[str]:
-    weeks = np.pad(data.daily[data.signal], (3 * WEEK, 0))[-3 * WEEK :].reshape(3, WEEK).sum(axis=1)
-    if weeks[0] < SURGE_FROM or (weeks[1:] < SURGE * weeks[:-1]).any():
-        return []
-    return [
-        f"{data.signal.capitalize()} have grown by more than half for two weeks running. This "
-        "model expects such a surge to slow soon, as most did; where one went on, it forecast far "
-        "too little. Plan on the top of the range, and compare the other models."
-    ]
 
 
 def _notes(data: Observed, lead: Question) -> tuple[str, ...]:

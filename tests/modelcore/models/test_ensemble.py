@@ -117,6 +117,15 @@ def test_an_empty_icu_is_not_forecast_to_stay_empty_in_a_surge():
     assert median[-1] >= 1 and high[-1] >= 5
 
 
+@pytest.mark.parametrize(
+    ("growth", "beds", "warned"), [(0.35, 2, True), (0.35, 40, False), (0.0, 2, False)]
+)
+def test_an_almost_empty_icu_gets_a_warning_while_cases_rise(growth, beds, warned):
+    fit = wardcast.fit(series(cases=curve(300, growth), icu=curve(beds)))
+
+    assert any("ICU is almost empty" in text for text in fit.diagnostics.warnings) == warned
+
+
 def test_a_few_days_of_level_beds_are_no_record():
     ward = np.where(np.arange(120) >= 117, curve(800), np.nan)
     _, beds = questions(observed(series(cases=curve(1000), ward=ward)))
