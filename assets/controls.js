@@ -4,7 +4,8 @@
   const h = React.createElement;
   const ONE_GESTURE_MS = 1000;
   const SLIDING_PAUSE_MS = 120;
-  const TYPING_PAUSE_MS = 600;
+  const DATE_PAUSE_MS = 600;
+  const TYPING_PAUSE_MS = 1000;
 
   function scaled(text, factor) {
     const number = Number(text);
@@ -39,7 +40,14 @@
     const [value, write] = wardcast.useParameter(props);
     const [draft, setDraft] = React.useState(null);
     const timer = React.useRef();
-    React.useEffect(() => () => clearTimeout(timer.current), []);
+    React.useEffect(() => {
+      const drop = () => edit(null);
+      window.addEventListener("popstate", drop);
+      return () => {
+        window.removeEventListener("popstate", drop);
+        clearTimeout(timer.current);
+      };
+    }, []);
 
     function edit(text) {
       clearTimeout(timer.current);
@@ -53,7 +61,12 @@
       edit(text);
       timer.current = setTimeout(() => commit(text, replace), milliseconds);
     }
-    return { text: draft ?? value, edit, commit, commitLater };
+    // The draft stays, so that "7." is not tidied to "7" under the typist's fingers.
+    function type(text) {
+      edit(text);
+      timer.current = setTimeout(() => write(text), TYPING_PAUSE_MS);
+    }
+    return { text: draft ?? value, edit, type, commit, commitLater };
   }
 
   // As text, whatever is typed reaches the server, which explains what is wrong with it.
@@ -63,7 +76,7 @@
       className: "box",
       autoComplete: "off",
       value: draft.text,
-      onChange: (event) => draft.edit(event.target.value),
+      onChange: (event) => draft.type(event.target.value),
       onBlur: () => draft.commit(),
       onKeyDown: (event) => event.key === "Enter" && draft.commit(),
     });
@@ -83,7 +96,7 @@
       value: draft.text,
       onChange({ target: box }) {
         if (!isWhole(box)) draft.edit(box.value);
-        else if (typing.current) draft.commitLater(box.value, TYPING_PAUSE_MS);
+        else if (typing.current) draft.commitLater(box.value, DATE_PAUSE_MS);
         else draft.commit(box.value);
       },
       onKeyDown: (event) => (event.key === "Enter" ? finish(event.target) : (typing.current = true)),

@@ -8,7 +8,8 @@
 
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-  // Those that have every typed word, with the ones that start with the first word on top.
+  // Those that have every typed word. On top are the ones whose code or other name is the first
+  // word, and then the ones that start with it.
   function matching(options, typed) {
     const words = folded(typed).match(/[^\s,]+/g);
     if (!words) return options;
@@ -16,8 +17,11 @@
       const text = folded(`${label} ${value} ${search}`);
       return words.every((word) => text.includes(word));
     });
-    const starts = (option) => Number(folded(option.label).startsWith(words[0]));
-    return found.sort((one, other) => starts(other) - starts(one));
+    const rank = ({ label, value, search = "" }) => {
+      const names = [folded(value).split("-").at(-1), ...folded(search).split(" ")];
+      return 4 * (folded(value) === words[0]) + 2 * names.includes(words[0]) + folded(label).startsWith(words[0]);
+    };
+    return found.sort((one, other) => rank(other) - rank(one));
   }
 
   function Combobox({ id, options, value, label, searchable, choose, approach }) {
@@ -73,7 +77,8 @@
       "aria-autocomplete": "list",
       "aria-controls": open ? idOf("list") : undefined,
       "aria-activedescendant": listed.length ? idOf(active) : undefined,
-      onChange: (event) => show(true, event.target.value),
+      // After a pick the box still holds its label, which is no part of the next search.
+      onChange: ({ target: { value: text } }) => show(true, typed === null ? text.replace(label, "") : text),
       onClick: () => (open ? typed || show(false) : show(true, "")),
       onFocus(event) {
         approach?.();

@@ -9,6 +9,7 @@
   let address = null;
   let wanted = null;
   let drawnPath = null;
+  let heldBack = null;
   // What the controls show: the URL's query, and what the draws have said about it so far.
   let view = { query: {}, values: {}, options: {}, labels: {}, complete: false };
 
@@ -46,6 +47,25 @@
     if (part("message").textContent !== message) part("message").textContent = message;
     part("retry").hidden = !error?.retry;
     for (const listener of listeners) listener();
+    if (state === "error") heldBack = null;
+    // After React has drawn the rest of the reply.
+    if (state === "ready" && heldBack) setTimeout(release, 50);
+  }
+
+  // Leaving a box commits it, so a click on Print or CSV would get the figures from before.
+  function holdBack(event) {
+    const button = event.target.closest?.(".results :is(button, a[download])");
+    if (!button || !["loading", "waiting"].includes(part("frame").dataset.state)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    heldBack = button;
+  }
+  document.addEventListener("click", holdBack, true);
+
+  function release() {
+    const button = heldBack;
+    heldBack = null;
+    if (button?.isConnected) button.click();
   }
 
   function subscribe(listener) {

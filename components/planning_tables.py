@@ -149,6 +149,9 @@ def gaps_table(plan: Plan) -> Table:
         available = cases["available"].iloc[0]
         known = "Not given" if pd.isna(available) else f"{available:,}"
         rows.append((RESOURCE_NAMES[str(resource)], known, *map(_gap, cases.to_dict("records"))))
+    for kind in BEDS:
+        chances = (chance(plan.chance_above(case, kind)) for case in CASES)
+        rows.append((f"{words.NAMES[kind]}: chance of a higher peak", "", *chances))
     caption = f"Needed on the busiest day, with beds {percent(plan.assumptions.occupancy)} full"
     header = ["Resource", "Available", *(f"{case.capitalize()} case" for case in CASES)]
     return Table(caption, header, rows, (), plan.gaps)

@@ -17,6 +17,7 @@ ROLES = {"date": "Date", "region": "Region"} | {
     role: capital(label) for role, label in LABELS.items()
 }
 SIMULATED = "simulated"
+_UNUSED = "If one of them holds counts or beds that you want, pick it under “Correct the columns”."
 _MOST_BUTTONS = 10
 _COLUMNS_SHOWN = 30
 _LONGEST_CELL = 60
@@ -77,6 +78,11 @@ def understood(reading: Reading) -> list[Component]:
     return [
         html.Ul([html.Li(sentence) for sentence in reading.understood], className="understood"),
         *(cards.notice("Check.", note, "warning") for note in series.notes),
+        *(
+            [cards.notice("Some columns are not used.", _UNUSED, "warning")]
+            if reading.unused
+            else []
+        ),
         cards.table("The latest rows, as understood", header, rows, range(1, len(header))),
     ]
 

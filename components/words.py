@@ -65,8 +65,8 @@ def trend_sentence(trend: Trend) -> str:
         return f"{name} are about level."
     if trend.growth is None or trend.direction == "unclear":
         return (
-            f"{name} are too few to show a clear trend: {rough(trend.last_week)} in the last "
-            f"week, after {rough(trend.week_before)} the week before."
+            f"{name} are too few for one week's change to be sure: {rough(trend.last_week)} in "
+            f"the last week, after {rough(trend.week_before)} the week before."
         )
     step = 0.01 if abs(trend.growth) < 0.2 else 0.05
     change = round(abs(trend.growth) / step) * step

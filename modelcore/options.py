@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from modelcore.errors import InputError
 
 _ISO_DAY = re.compile(r"(\d{4})-(\d{1,2})-(\d{1,2})(?:[T ]00:00(?::00(?:\.0+)?)?)?")
+_PLAINER = {"int_parsing": "should be a whole number", "float_parsing": "should be a number"}
 
 
 def parse_day(value: object, name: str = "date") -> date:
@@ -27,6 +28,21 @@ def parse_day(value: object, name: str = "date") -> date:
 
 
 Day = Annotated[date, BeforeValidator(lambda value, info: parse_day(value, info.field_name))]
+
+
+def ungrouped(marks: str) -> BeforeValidator:
+    """Lets a whole number be typed as 3,200,000 or 32,00,000, with any of these marks."""
+    grouped = re.compile(rf"\d+(?:[{marks}]\d\d\d?)*[{marks}]\d{{3}}")
+
+    def plain(value: object) -> object:
+        is_grouped = isinstance(value, str) and grouped.fullmatch(value)
+        return re.sub(r"\D", "", str(value)) if is_grouped else value
+
+    return BeforeValidator(plain)
+
+
+# A point groups nothing here, since a program may write 300 as 300.000.
+Count = Annotated[int, ungrouped(", ")]
 
 
 def shown(value: object, limit: int = 60) -> str:
@@ -65,4 +81,5 @@ class Options(BaseModel):
         if problem["type"] == "missing":
             return f"{name} is missing.{meaning}"
         rule = problem["msg"].removeprefix("Input ").removeprefix("Value error, ")
+        rule = _PLAINER.get(problem["type"], rule)
         return f"{name} {shown(problem['input'])} cannot be used: it {rule}.{meaning}"

@@ -152,3 +152,8 @@ def bed_basis(fit: Fit, kind: str) -> Literal["calibrated", "partly calibrated",
         return "calibrated"
     calibrated = any(rate.basis == "calibrated" for rate in fit.hospital.rates.values())
     return "partly calibrated" if calibrated else "assumed"
+
+
+def ward_includes_icu(fit: Fit) -> bool:
+    """A forecast of the ward means what the figures do that it is calibrated to."""
+    return fit.data.series.ward_includes_icu and bed_basis(fit, "ward") != "assumed"

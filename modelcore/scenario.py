@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from modelcore.arrays import Array, Mask
 from modelcore.errors import InputError
-from modelcore.options import Day, Options, shown
+from modelcore.options import Count, Day, Options, shown
 
 MOST_CONTACT = 10.0
 MOST_CHANGES = 12
@@ -52,10 +52,12 @@ class Scenario(Options):
     icu_stay: float | None = Field(
         default=None, ge=0.1, le=365, description="the mean days in ICU for each ICU patient"
     )
-    ward_beds: int | None = Field(
+    ward_beds: Count | None = Field(
         default=None, ge=0, le=10**9, description="the ward beds available"
     )
-    icu_beds: int | None = Field(default=None, ge=0, le=10**9, description="the ICU beds available")
+    icu_beds: Count | None = Field(
+        default=None, ge=0, le=10**9, description="the ICU beds available"
+    )
     changes: tuple[Change, ...] = Field(
         default=(),
         max_length=MOST_CHANGES,

@@ -9,6 +9,7 @@ from modelcore.data.disease import diseases
 from modelcore.data.series import Series
 from modelcore.fit import DEFAULT_HORIZON
 from modelcore.models.registry import DEFAULT_MODEL, MODELS
+from modelcore.planning.assumptions import STAFF
 from modelcore.presets import PRESETS
 from modelcore.random import DEFAULT_SEED
 from wardcast import library
@@ -18,7 +19,10 @@ PARAMETERS = ("region", "model", "as_of", "horizon", "scenario", "advanced")
 
 # Setting one parameter drops these: they would override it, or belong to another place.
 CLEARS = {
-    "region": ("ward_beds", "icu_beds", "district", "share_ward_beds", "share_icu_beds", "since"),
+    "region": (
+        *("ward_beds", "icu_beds", "care_centre_beds", *STAFF, "since"),
+        *("district", "share", "share_ward_beds", "share_icu_beds"),
+    ),
     "district": ("share", "share_ward_beds", "share_icu_beds"),
     "share": ("district",),
     "scenario": ("contact",),

@@ -201,6 +201,7 @@ def act(_clicks: list, *states: Any) -> Draft | None:
         case "restart":
             return _with_options(draft, ReadOptions())
         case "save":
+            _require_applied(_examine(draft), columns)
             _save(draft, details, keys or [])
     drafts.discard(draft["token"])
     return None
@@ -228,6 +229,14 @@ def _remapped(reading: Reading, chosen: dict[str, str | None]) -> ReadOptions:
     if chosen["date"] and chosen["date"] != reading.columns.get("date"):
         columns["date"] = chosen["date"]
     return reading.options.but(columns=columns)
+
+
+def _require_applied(reading: Reading, chosen: dict[str, str | None]) -> None:
+    if any((header or "") != reading.columns.get(role, "") for role, header in chosen.items()):
+        raise InputError(
+            "Your changes under “Correct the columns” are not in use yet. Press “Use these "
+            "columns”, check how the file is read, and then save."
+        )
 
 
 def _save(draft: Draft, typed: dict[str, Any], keys: list[str]) -> None:

@@ -28,7 +28,8 @@ _TERMS = {
     "with no model of the outbreak. It covers the time before the model's own window.",
     "As of": "The last day of data that the forecast saw. Pick an earlier day to compare a "
     "forecast with what was reported later.",
-    "Beds needed": "Demand, which is never cut off at capacity. Ward beds exclude ICU beds.",
+    "Beds needed": "Demand, which is never cut off at capacity. Ward beds exclude ICU beds, "
+    "unless the notes on this forecast say otherwise.",
     "Calibrated and assumed": "A calibrated rate was set from the region's own hospital figures. "
     "An assumed one is typical of the disease, and its doubt widens the ranges.",
 }

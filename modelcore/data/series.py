@@ -16,6 +16,9 @@ TOTALS = tuple(f"cum_{name}" for name in COUNTS)
 BEDS = ("ward", "icu")
 COLUMNS = COUNTS + TOTALS + BEDS
 
+# A note with these words marks the series. Stored uploads hold them, so they must not change.
+WARD_INCLUDES_ICU = "does not count ICU apart, so the ward figures include it."
+
 Cadence = Literal["daily", "weekly"]
 
 
@@ -63,6 +66,10 @@ class Series:
         """The quantities with at least one value, a count and its total going by one name."""
         filled = self.counts.columns[self.counts.notna().any()]
         return frozenset(name.removeprefix("cum_") for name in filled)
+
+    @property
+    def ward_includes_icu(self) -> bool:
+        return any(WARD_INCLUDES_ICU in note for note in self.notes)
 
     def to_frame(self) -> pd.DataFrame:
         """The plain file: `date`, then each count both as new and as a running total.

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from modelcore.errors import InputError
-from modelcore.options import Options
+from modelcore.options import Count, Options
 
 CASES = ("low", "planning", "high")
 STAFF = ("doctors", "nurses", "attendants")
@@ -17,7 +17,7 @@ _Rank = Annotated[
 ]
 _Share = Annotated[float, Field(ge=0, le=1, description="a share from 0 to 1")]
 _Ratio = Annotated[float, Field(ge=0, le=10_000, description="staff for each 100 beds")]
-_Available = Annotated[int | None, Field(ge=0, le=10**9, description="the number available")]
+_Available = Annotated[Count | None, Field(ge=0, le=10**9, description="the number available")]
 
 
 class Assumptions(Options):

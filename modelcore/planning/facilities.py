@@ -8,9 +8,14 @@ import pandas as pd
 from modelcore.planning.assumptions import LEVELS, STAFF, Assumptions
 
 
-def facilities(trajectory: pd.DataFrame, assumed: Assumptions) -> pd.DataFrame:
-    """Columns level, patients, beds and each kind of staff, at each level's own peak."""
-    patients = _patients(trajectory, assumed)
+def facilities(
+    trajectory: pd.DataFrame, assumed: Assumptions, icu_in_ward: bool = False
+) -> pd.DataFrame:
+    """Columns level, patients, beds and each kind of staff, at each level's own peak.
+
+    `icu_in_ward` says that the trajectory's ward counts the ICU patients too.
+    """
+    patients = _patients(trajectory, assumed, icu_in_ward)
     needs = _needs(patients, assumed)
     rows = {level: need.max() for level, need in needs.items()}
     table = pd.DataFrame(rows).T.reindex(patients.columns, fill_value=0).astype(int)
@@ -19,16 +24,23 @@ def facilities(trajectory: pd.DataFrame, assumed: Assumptions) -> pd.DataFrame:
 
 
 def gaps(
-    trajectory: pd.DataFrame, assumed: Assumptions, capacity: Mapping[str, float | None]
+    trajectory: pd.DataFrame,
+    assumed: Assumptions,
+    capacity: Mapping[str, float | None],
+    icu_in_ward: bool = False,
 ) -> pd.DataFrame:
     """Columns resource, need, available, shortfall and first_short, for beds and then staff.
 
     The need is that of the busiest day. The last three are missing where nobody has said what
     is available.
     """
-    needs = _needs(_patients(trajectory, assumed), assumed)
+    needs = _needs(_patients(trajectory, assumed, icu_in_ward), assumed)
+    # Ward capacity is counted as the ward's patients are.
+    ward = needs["health_centre"]["beds"] + needs["hospital"]["beds"]
+    if icu_in_ward:
+        ward = ward + needs["icu"]["beds"]
     resources = {
-        "ward_beds": (needs["health_centre"]["beds"] + needs["hospital"]["beds"], capacity["ward"]),
+        "ward_beds": (ward, capacity["ward"]),
         "icu_beds": (needs["icu"]["beds"], capacity["icu"]),
     }
     if "care_centre" in needs:
@@ -51,16 +63,17 @@ def _gap(need: pd.Series, available: float | None) -> tuple[object, ...]:
     return most, int(available), max(most - int(available), 0), short[0] if len(short) else None
 
 
-def _patients(trajectory: pd.DataFrame, assumed: Assumptions) -> pd.DataFrame:
+def _patients(trajectory: pd.DataFrame, assumed: Assumptions, icu_in_ward: bool) -> pd.DataFrame:
     """By date and level. Ward and ICU are the forecast's own, so the plan and the charts agree."""
     days = trajectory.set_index("date")
+    ward = (days["ward"] - days["icu"]).clip(lower=0) if icu_in_ward else days["ward"]
     levels = {
-        "health_centre": days["ward"] * assumed.health_centre_share,
-        "hospital": days["ward"] * (1 - assumed.health_centre_share),
+        "health_centre": ward * assumed.health_centre_share,
+        "hospital": ward * (1 - assumed.health_centre_share),
         "icu": days["icu"],
     }
     if "active" in days:
-        outside = (days["active"] - days["ward"] - days["icu"]).clip(lower=0)
+        outside = (days["active"] - ward - days["icu"]).clip(lower=0)
         centres = (days["active"] * assumed.care_centre_share).clip(upper=outside)
         levels = {"home": outside - centres, "care_centre": centres} | levels
     return pd.DataFrame(levels)

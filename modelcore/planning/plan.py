@@ -10,6 +10,7 @@ from modelcore.data.series import BEDS, Series
 from modelcore.errors import InputError
 from modelcore.fit import Fit
 from modelcore.forecast import Forecast
+from modelcore.outlook import ward_includes_icu
 from modelcore.planning import PLANNING_DAYS
 from modelcore.planning.assumptions import CASES, Assumptions
 from modelcore.planning.capacity import BedRisk, bed_risk
@@ -32,6 +33,11 @@ class Plan:
     trajectories: pd.DataFrame
     facilities: pd.DataFrame
     gaps: pd.DataFrame
+
+    def chance_above(self, case: str, kind: str) -> float:
+        """The share of all paths whose peak of `ward` or `icu` is higher than that case's."""
+        peak = self.trajectories.loc[self.trajectories["case"] == case, kind].max()
+        return float((self.forecast.values[kind].max(axis=0) > peak).mean())
 
 
 def plan(
@@ -61,14 +67,15 @@ def plan_from(
     forecast = portion(fit, forecast, assumed.share)
     paths = trajectories(forecast, assumed)
     capacity = {kind: forecast.capacity(kind) for kind in BEDS}
+    icu_in_ward = ward_includes_icu(fit)
     return Plan(
         forecast,
         assumed,
         None if district is None else district.name,
         {kind: bed_risk(fit, forecast, kind, assumed.share) for kind in BEDS},
         paths,
-        _for_each_case(paths, lambda path: facilities(path, assumed)),
-        _for_each_case(paths, lambda path: gaps(path, assumed, capacity)),
+        _for_each_case(paths, lambda path: facilities(path, assumed, icu_in_ward)),
+        _for_each_case(paths, lambda path: gaps(path, assumed, capacity, icu_in_ward)),
     )
 
 

@@ -34,6 +34,15 @@ def test_the_page_prints_on_two_sheets_and_saves_the_same(new_dashboard, new_pag
     assert file.evaluate("[...document.images].every(image => image.naturalWidth)")
 
 
+def test_it_prints_the_number_that_was_just_typed(dashboard):
+    page = dashboard.page
+    dashboard.open(VIEW)
+    page.evaluate("() => { window.print = () => { window.printed = document.body.innerText; }; }")
+    page.get_by_label("ICU beds", exact=True).fill("1,234")
+    page.get_by_role("button", name="Print").click()
+    assert "ICU (1,234 beds)" in page.wait_for_function("() => window.printed").json_value()
+
+
 def test_a_crowded_briefing_still_takes_two_sheets(page, tmp_path):
     fit = wardcast.fit(wardcast.load("demo"), "growth")
     sentence = "Reports of cases were missing on several days, and were spread over the gap. "

@@ -128,3 +128,20 @@ def test_a_call_from_an_outdated_page_is_refused(page, server):
     ):
         reply = page.request.post(f"{server}/_dash-update-component", data=call)
         assert reply.status == 400 and "Reload the page" in reply.json()["error"]
+
+
+def test_what_is_typed_is_used_and_stays_with_its_region(real_data, dashboard):
+    page = dashboard.page
+    dashboard.open("/hospitals?region=IN-GA&model=growth&share=0.5")
+    doctors = page.get_by_label("Doctors available")
+    with dashboard.changing():
+        doctors.fill("1,500")
+    with dashboard.changing():
+        page.go_back()
+    expect(doctors).to_have_value("")
+    dashboard.fill("doctors", "900")
+
+    dashboard.pick("region", "Kerala", "kerala")
+    with dashboard.changing():
+        page.keyboard.type("up\n")
+    assert dashboard.query == {"region": "IN-UP", "model": "growth"}

@@ -56,3 +56,10 @@ def test_presets_keep_to_their_names_whatever_r_did(history, unchecked):
     middle = (1, contacts["present-1"], contacts["present-2"])
     assert contacts["stricter-1"] <= contacts["stricter-3"] <= min(middle)
     assert max(middle) < contacts["relaxed-1"] < contacts["relaxed-3"] <= 10
+
+
+def test_beds_may_be_typed_with_commas():
+    typed = ("30,000", "1,50,000", "1 200", "300.000")
+    assert [Scenario(icu_beds=text).icu_beds for text in typed] == [30_000, 150_000, 1200, 300]
+    with pytest.raises(InputError, match="should be a whole number"):
+        Scenario(icu_beds="1,5")

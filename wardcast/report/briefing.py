@@ -13,7 +13,7 @@ from components.r_chart import r_chart
 from components.theme import Figure
 from modelcore.fit import LONGEST_HORIZON
 from modelcore.models.registry import find_model
-from modelcore.outlook import Outlook, bed_basis
+from modelcore.outlook import Outlook, bed_basis, ward_includes_icu
 from modelcore.planning import PLANNING_DAYS
 from modelcore.planning.assumptions import Assumptions
 from modelcore.planning.cut import LeastCut, least_cut, without_contact
@@ -25,7 +25,7 @@ _R_HISTORY_DAYS = 150
 _RANGES = (
     "A figure is the median of many simulated futures. Half of them fall in a chart's darker band, "
     "and 95 in 100 in the lighter one. Beds are demand, never cut off at capacity; ward beds "
-    "exclude ICU. A new variant, policy or way of reporting can overturn any forecast."
+    "{counting} ICU. A new variant, policy or way of reporting can overturn any forecast."
 )
 
 # The search takes some thirty forecasts, and a download asks for what the page has just shown.
@@ -135,7 +135,7 @@ class Briefing:
             f"{words.data_through(fit)}. Random seed {fit.seed}.",
             words.rates_sentence(forecast),
             " ".join(map(self._capacity, KINDS)),
-            _RANGES,
+            _RANGES.format(counting="include" if ward_includes_icu(fit) else "exclude"),
         ]
 
     @property

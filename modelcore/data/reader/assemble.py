@@ -10,7 +10,7 @@ from modelcore.data.reader.meanings import is_scaled, words_of
 from modelcore.data.reader.questions import listed
 from modelcore.data.reader.reading import Reading
 from modelcore.data.reader.running import Shape, shape_of
-from modelcore.data.series import BEDS, COLUMNS, COUNTS, TOTALS, Series
+from modelcore.data.series import BEDS, COLUMNS, COUNTS, TOTALS, WARD_INCLUDES_ICU, Series
 from modelcore.errors import InputError
 from modelcore.options import shown
 
@@ -52,6 +52,7 @@ def _describe(mapping: Mapping, roles: dict[str, str]) -> None:
     for role, name in roles.items():
         reading.say(f"{shown(name)} is read as {LABELS[role]}.")
     if left_out := mapping.left_out():
+        reading.unused = list(left_out)
         reading.say(f"Not used: {listed(left_out, 12)}.")
 
 
@@ -67,7 +68,7 @@ def _take_off_icu(frame: pd.DataFrame, reading: Reading) -> None:
     if "inpatients" not in frame or "ward" in frame:
         return
     if "icu" not in frame or frame["icu"].isna().all():
-        reading.caution("The file does not count ICU apart, so the ward figures include it.")
+        reading.caution(f"The file {WARD_INCLUDES_ICU}")
         frame["ward"] = frame["inpatients"]
         return
     ward = frame["inpatients"] - frame["icu"]

@@ -1,13 +1,12 @@
 """What a user can tell the reader."""
 
-import re
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import Field, field_validator
 
 from modelcore.data.series import COLUMNS, Cadence
 from modelcore.errors import InputError
-from modelcore.options import Options, shown
+from modelcore.options import Options, shown, ungrouped
 
 # `inpatients` includes ICU, and becomes `ward` once that is taken off. `_beds` is capacity.
 QUANTITIES = (*COLUMNS, "inpatients", "ward_beds", "icu_beds", "population")
@@ -19,13 +18,8 @@ EVERYTHING = "sum"
 PLUS = " + "
 
 
-def _ungrouped(value: object) -> object:
-    grouped = isinstance(value, str) and re.fullmatch(r"\d+(?:[,. ']\d\d\d?)*[,. ']\d{3}", value)
-    return re.sub(r"\D", "", grouped[0]) if grouped else value
-
-
-# A number of people or beds, which may be typed as 3,200,000.
-Whole = Annotated[int, BeforeValidator(_ungrouped)]
+# A number of people or beds in a form, where 3.200.000 is how some write it.
+Whole = Annotated[int, ungrouped(",. '")]
 
 
 class ReadOptions(Options):

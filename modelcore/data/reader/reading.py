@@ -16,9 +16,10 @@ class Reading:
     problem: InputError | None = None
     # The top of the table as the file has it, header first.
     preview: list[list[str]] = field(default_factory=list)
-    # What `columns` can name, and what was read as what.
+    # What `columns` can name, what was read as what, and the figures that were not read.
     headers: list[str] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
     regions: list[str] = field(default_factory=list)
     region: str | None = None
     # How the file was read. Unlike `cautions`, these change when it is saved another way.

@@ -48,8 +48,8 @@ WORDS = {
     "weekly": "weekly per_week this_week semanal semanales hebdomadaire wöchentlich settimanali",
     "current": """current currently now occupied occupancy use census inpatient inpatients
         in_hospital ocupadas ocupados ocupación actuales occupati attuali attualmente occupés
-        actuellement aktuell aktuelle belegt belegte belegung bezet""",
-    "patients": """patient patients people inpatient inpatients in_hospital pacientes pazienti
+        actuellement aktuell aktuelle belegt belegte belegung bezet midnight""",
+    "patients": """patient patients pts people inpatient inpatients in_hospital pacientes pazienti
         patienten""",
     "capacity": "capacity staffed capacidad capacidade capacità capacité kapazität capaciteit",
     "including": "incl including includes with",

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from modelcore.data.download import DataFile
+from modelcore.data.series import WARD_INCLUDES_ICU
 from modelcore.data.sources.base import GITHUB, dated, read_csv, reads
 from modelcore.errors import DataUnavailableError
 
@@ -67,9 +68,9 @@ def _delhi_ward() -> Beds:
     # One bulletin has twice the beds of the days around it.
     mistyped = capacity > 1.9 * capacity.shift()
     return Beds(
-        "Ward is every COVID-19 bed in Delhi's daily bulletin, which does not split out ICU or "
-        "care centres: do not add ICU to it. Hospitals were full from late April to mid May 2021 "
-        "while care centres had room, so occupancy then understates need.",
+        "Ward is every COVID-19 bed in Delhi's daily bulletin, care centres among them. The "
+        f"bulletin {WARD_INCLUDES_ICU} Hospitals were full from late April to mid May 2021 while "
+        "care centres had room, so occupancy then understates need.",
         figures[["ward"]],
         capacity[~mistyped].to_frame("ward"),
     )

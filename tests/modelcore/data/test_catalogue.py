@@ -121,7 +121,8 @@ def test_beds_match_their_files(real_data):
     row, day = us.loc["NY", "2021-01-10"], on("US-NY", "2021-01-10")
     assert day["icu"] == row["inIcuCurrently"]
     assert day["ward"] + day["icu"] == row["hospitalizedCurrently"]
-    assert "do not add ICU" in catalogue.load("US-FL").notes[0]
+    marked = [catalogue.load(id).ward_includes_icu for id in ("US-FL", "IN-DL", "US-NY")]
+    assert marked == [True, True, False]
     assert catalogue.load("US-NY").beds_available("icu") is None
 
     beds = pd.read_csv(real_data / "india/beds/mumbai.csv", index_col="date").loc["2021-04-03"]

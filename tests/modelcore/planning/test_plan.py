@@ -104,3 +104,28 @@ def test_data_with_one_column_gets_every_table_and_chart(fit_of, column, weekly)
     found = analyse(fit, 10)
     assert (found.testing is not None) == (column == "cases")
     assert "no estimate" in planning_words.undetected_sentence(found.undetected)
+
+
+def test_icu_patients_who_are_counted_in_the_ward_are_staffed_once(series_of, fit_to):
+    apart = series_of(("cases", "ward"))
+    note = "The file does not count ICU apart, so the ward figures include it."
+    usual, within = (
+        plan(fit_to(series, "cases"), 30) for series in (apart, replace(apart, notes=(note,)))
+    )
+    course = within.trajectories.query("case == 'planning'")
+    levels = within.facilities.query("case == 'planning'").set_index("level")["patients"]
+    assert levels["hospital"] == np.ceil(round(0.4 * (course["ward"] - course["icu"]).max(), 6))
+    before, after = (
+        made.gaps.query("case == 'planning'").set_index("resource")["need"]
+        for made in (usual, within)
+    )
+    assert after["nurses"] < before["nurses"]
+    assert after["ward_beds"] == pytest.approx(before["ward_beds"], abs=2)
+
+
+def test_each_case_says_how_often_its_peak_is_passed(rising):
+    made = plan(rising)
+    peaks = made.forecast.paths("icu").max()
+    high = made.trajectories.query("case == 'high'")["path"].iloc[0]
+    assert made.chance_above("high", "icu") == (peaks > peaks[high]).mean()
+    assert planning_tables.gaps_table(made).rows[-1][-1] == f"{(peaks > peaks[high]).mean():.0%}"
