@@ -87,7 +87,11 @@ def calibrate(
     elif "ward" not in seen:
         levers["icu"] = ("hospitalisation", "icu_stay")
     for kind in filter(seen.__contains__, levers):
-        care = _scaled(care, *levers[kind], _shortfall(seen[kind], getattr(run(care), kind)))
+        modelled = run(care)
+        factor = _shortfall(seen[kind], getattr(modelled, kind))
+        if kind == "icu" and "ward" in seen:
+            factor = factor / _ward_shortfall_then(seen, modelled.ward)
+        care = _scaled(care, *levers[kind], factor)
         basis[levers[kind][0]] = "calibrated"
 
     past = run(care)
@@ -143,6 +147,16 @@ def _shortfall(observed: Array, modelled: Array) -> Array:
     last = len(observed) - _age(observed)
     days = last - 7 + np.flatnonzero(~np.isnan(observed[last - 7 : last]))
     return (observed[days].mean() + 0.5) / (modelled[days].mean(axis=0) + 0.5)
+
+
+def _ward_shortfall_then(seen: Mapping[str, Array], modelled: Array) -> Array | float:
+    """The ward's shortfall on the days of an older ICU figure.
+
+    The share admitted is today's. If it differed then, that is no reason to change ICU's share.
+    """
+    then = np.where(np.isnan(seen["icu"]), np.nan, seen["ward"])
+    is_older = _age(seen["ward"]) < _age(seen["icu"]) == _age(then)
+    return _shortfall(then, modelled) if is_older else 1.0
 
 
 def _scaled(care: Care, name: str, stay: str, factor: Array) -> Care:

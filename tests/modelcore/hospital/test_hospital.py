@@ -78,3 +78,11 @@ def test_full_beds_are_pointed_out():
     capacity = pd.DataFrame({"ward": 900.0, "icu": 26.0}, series.counts.index[:1])
     (note,) = hospital_of(replace(series, capacity=capacity)).notes
     assert note.startswith("ICU beds are full")
+
+
+def test_an_old_icu_figure_is_read_against_the_ward_of_its_day():
+    day = np.arange(200)
+    # Half as many are admitted lately, and ICU was last counted before that.
+    ward, icu = np.where(day < 175, 800.0, 400.0), np.where(day == 165, 52.0, np.nan)
+    rates = hospital_of(steady(ward=ward, icu=icu)).rates
+    assert rates["icu_share"].value == pytest.approx(52 / 80 / 6.5, rel=0.06)
