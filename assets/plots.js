@@ -11,9 +11,10 @@
   const stale = new Set();
   let loading, timer, changedAt;
 
+  // Running Plotly's script blocks the page for a second, so it waits for the first figure.
   function load() {
     return (loading ??= new Promise((onload) => {
-      const src = document.querySelector("meta[name=plotly]").content;
+      const src = document.getElementById("plotly").href;
       const onerror = () => (loading = null);
       document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror }));
     }));
@@ -69,7 +70,6 @@
     load,
     // Returns the function that lets the box go.
     adopt(box) {
-      load();
       resizing.observe(box);
       return () => {
         resizing.unobserve(box);

@@ -1,5 +1,6 @@
 """The frame around every page: navigation, the control bar, status, and the app itself."""
 
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,9 @@ _ASSETS = Path(__file__).resolve().parent.parent / "assets"
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}
+<link id="plotly" rel="preload" as="script" fetchpriority="low" href="{%plotly%}">
+</head>
 <body>
 <noscript>The wardcast dashboard needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
@@ -46,10 +49,9 @@ def create_app() -> Dash:
         __name__,
         title="wardcast",
         update_title=None,
-        index_string=_INDEX,
+        index_string=_INDEX.replace("{%plotly%}", escape(plotly)),
         assets_folder=str(_ASSETS),
         suppress_callback_exceptions=True,
-        meta_tags=[{"name": "plotly", "content": plotly}],
         **options,
     )
     app.layout = _frame

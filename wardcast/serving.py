@@ -6,6 +6,7 @@ import os
 import socket
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from wardcast import logs, settings
 
 # Most of them only wait for a fit.
 THREADS = 128
+# Starting a worker takes a core for some seconds, so a first page load goes before it.
+_FIRST_PAGE_SECONDS = 4
 
 
 def serve(host: str, port: int, processes: int = 1) -> None:
@@ -107,6 +110,7 @@ def _warm() -> None:
         library.regions()
         view = View(region=library.opening_region())
         view.forecast(jobs.wait(view.request))
+        time.sleep(_FIRST_PAGE_SECONDS)
         jobs.warm()
     except (InputError, jobs.JobError) as error:
         logs.log.warning("The opening view is not ready: %s", error)

@@ -44,7 +44,8 @@ def _median_change(page: Page, selector: str, values: list[str]) -> float:
 
 def _open(page: Page, url: str) -> None:
     page.goto(url, wait_until="commit")
-    page.wait_for_selector(".js-plotly-plot .scatterlayer .trace", state="attached")
+    # Checked on every frame; a wait for a selector looks only twice a second.
+    page.wait_for_function("() => document.querySelector('.js-plotly-plot .scatterlayer .trace')")
 
 
 def _timed(work: Callable[[], object]) -> float:
@@ -71,7 +72,7 @@ def lines() -> Iterator[Line]:
         with running(Path(folder), environment) as address:
             _open(page, address + "/")
             _open(page, address + _VIEW)
-            # The server is still warming its other models.
+            # The server is still warming its worker.
             page.wait_for_timeout(15_000)
             cold = _median_change(page, ".field-as_of input", _DATES)
             cached = _median_change(page, ".field-as_of input", _DATES)
@@ -85,8 +86,14 @@ def lines() -> Iterator[Line]:
         yield Line.at_most("Browser: a slider", slider, 0.3, "s")
         yield Line.at_most("An embed's transfer size", embed, 1, "MB")
 
-        started = time.perf_counter()
-        with running(Path(folder), environment) as address:
-            _open(page, address + "/")
-            restart = time.perf_counter() - started
+        restart = median(_restart_seconds(page, Path(folder), environment) for _ in range(5))
         yield Line.at_most("A restart to first chart", restart, 5, "s")
+
+
+def _restart_seconds(page: Page, folder: Path, environment: dict[str, Path]) -> float:
+    """On a new port, so that the browser has none of the scripts in its cache."""
+    page.goto("about:blank")
+    started = time.perf_counter()
+    with running(folder, environment) as address:
+        _open(page, address + "/")
+        return time.perf_counter() - started
