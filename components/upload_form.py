@@ -96,7 +96,12 @@ def column_editor(reading: Reading) -> Component:
         return Picker(id=part("column", role), options=choices, value=chosen, searchable=True)
 
     pickers = [field(label, picker(role)) for role, label in ROLES.items()]
-    parts = [html.Div(pickers, className="form-grid"), button("Use these columns", "columns")]
+    parts = [
+        html.Div(pickers, className="form-grid"),
+        button("Use these columns", "columns"),
+        # What the pickers began as, so that saving can tell a change without reading the file.
+        dcc.Store(id=part("applied", "columns"), data=reading.columns),
+    ]
     return cards.disclosure("Correct the columns", parts)
 
 

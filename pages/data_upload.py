@@ -178,6 +178,7 @@ def _details_form(draft: Draft, reading: Reading) -> Component:
     Output(DRAFT, "data"),
     Input(form.part("action", ALL), "n_clicks"),
     *(State(form.part(group, ALL), "value") for group in ("answer", "column", "detail")),
+    State(form.part("applied", ALL), "data"),
     State(DRAFT, "data"),
     State(KEYS, "data"),
     running=[(Output("upload", "className"), "busy", "")],
@@ -185,7 +186,7 @@ def _details_form(draft: Draft, reading: Reading) -> Component:
 )
 @reports_mistakes
 def act(_clicks: list, *states: Any) -> Draft | None:
-    *_, draft, keys = states
+    *_, applied, draft, keys = states
     # Buttons also report when they first appear.
     if not draft or not ctx.triggered_id or not ctx.triggered[0]["value"]:
         raise PreventUpdate
@@ -201,7 +202,7 @@ def act(_clicks: list, *states: Any) -> Draft | None:
         case "restart":
             return _with_options(draft, ReadOptions())
         case "save":
-            _require_applied(_examine(draft), columns)
+            _require_applied(columns, applied[0] if applied else {})
             _save(draft, details, keys or [])
     drafts.discard(draft["token"])
     return None
@@ -231,8 +232,8 @@ def _remapped(reading: Reading, chosen: dict[str, str | None]) -> ReadOptions:
     return reading.options.but(columns=columns)
 
 
-def _require_applied(reading: Reading, chosen: dict[str, str | None]) -> None:
-    if any((header or "") != reading.columns.get(role, "") for role, header in chosen.items()):
+def _require_applied(chosen: dict[str, str | None], applied: dict[str, str]) -> None:
+    if any((header or "") != applied.get(role, "") for role, header in chosen.items()):
         raise InputError(
             "Your changes under “Correct the columns” are not in use yet. Press “Use these "
             "columns”, check how the file is read, and then save."
