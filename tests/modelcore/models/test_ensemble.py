@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import interpolate, stats
 
 import wardcast
 from modelcore.data.clean import observe
@@ -15,7 +15,7 @@ from modelcore.errors import InputError
 from modelcore.fitting import fit_model
 from modelcore.models import ensemble, trend
 from modelcore.models.ensemble.damped import Damping, median_growth
-from modelcore.models.trend.daily import DailyPaths, bed_jitter
+from modelcore.models.trend.daily import DailyPaths, _spline, bed_jitter
 from modelcore.models.trend.outlook import Blend, basis
 from modelcore.models.trend.paths import ALL_WEEKS
 from modelcore.models.trend.questions import questions
@@ -268,3 +268,9 @@ def test_undamped_renewal_continues_exponential_growth():
     growth = median_growth(question, Damping(rising=1, falling=1, settles_at=0))
 
     np.testing.assert_allclose(growth, 0.2 * np.arange(1, 7), atol=0.01)
+
+
+def test_the_weekly_spline_is_scipys():
+    expected = interpolate.CubicSpline(np.arange(9), np.eye(9))(np.arange(57) / 7)
+
+    np.testing.assert_allclose(_spline(9), expected, atol=1e-12)
